@@ -1,0 +1,1 @@
+"""From an estimate to message bytes, for the node and for bags."""

@@ -1,0 +1,1 @@
+"""Generated walks and the experiments of the paper in physics."""
