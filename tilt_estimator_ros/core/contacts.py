@@ -1,0 +1,84 @@
+"""From a foot's wrench to its load, whether it is down, and its centre of pressure."""
+
+from collections.abc import Sequence
+from math import hypot, isfinite
+
+from .kinematics import Pose
+from .vectors import IDENTITY, ZERO, Quaternion, Vector, add, cross, dot, rotate, scale, unrotate
+
+Wrench = Sequence[float]
+"""fx, fy, fz in N, then tx, ty, tz in N m."""
+
+_AT_THE_SOLE: Pose = (ZERO, IDENTITY)
+_LARGEST = 1e7
+
+
+class Contact:
+    """One foot, with a Schmitt trigger that turns on above `on` and off below `off` newtons."""
+
+    __slots__ = (
+        "_band",
+        "_floor",
+        "_off",
+        "_on",
+        "_radius",
+        "_scale",
+        "cop",
+        "down",
+        "force",
+        "load",
+        "weight",
+    )
+
+    def __init__(self, on: float, off: float, cop_radius: float, wrench_scale: float) -> None:
+        self._on, self._off, self._band = on, off, on - off
+        self._radius, self._scale = cop_radius, wrench_scale
+        self.cop = ZERO
+        """The centre of pressure in the sole's frame."""
+        self.lift()
+
+    def lift(self) -> None:
+        """Take the foot to carry nothing."""
+        self.down = False
+        self.force = ZERO
+        """The ground's force on the foot, in the sole's frame."""
+        self.load = 0.0
+        self.weight = 0.0
+        """The load, faded to 0 at both thresholds, so that the anchor moves without a jump."""
+        self._floor = self._on
+
+    def measure(self, wrench: Wrench | None, sensor: Pose, sole: Quaternion, tilt: Vector) -> bool:
+        """Take a wrench in the frame `sensor` of the sole, and tell whether it could be used."""
+        if wrench is not None and not hypot(*wrench) < _LARGEST:
+            wrench = _finite_part(wrench)
+        if wrench is None:
+            self.lift()
+            return False
+        fx, fy, fz, tx, ty, tz = wrench
+        force, torque = (fx, fy, fz), (tx, ty, tz)
+        if sensor != _AT_THE_SOLE:
+            force = rotate(sensor[1], force)
+            torque = add(rotate(sensor[1], torque), cross(sensor[0], force))
+        self.force = force = scale(self._scale, force)
+
+        # A foot that has rolled has its load off the sole's z, unless its sensor gives nothing but Fz.
+        vertical = dot(force, unrotate(sole, tilt))
+        self.load = load = vertical if vertical > force[2] else force[2]
+        self.down = load > (self._off if self.down else self._on)
+        if not self.down:
+            self.weight, self._floor = 0.0, self._on
+            return True
+        if load >= self._on + self._band:
+            self.weight, self._floor = load, self._off
+        else:
+            self.weight = load * min(1.0, max(0.0, (load - self._floor) / self._band))
+        x, y = -self._scale * torque[1] / load, self._scale * torque[0] / load
+        reach = hypot(x, y)
+        self.cop = (x, y, 0.0) if reach <= self._radius else scale(self._radius / reach, (x, y, 0.0))
+        return True
+
+
+def _finite_part(wrench: Wrench) -> Wrench | None:
+    """Some sensors fill all but Fz with NaN. A wrench without Fz, or with an absurd value, is of no use."""
+    finite = [value if isfinite(value) else 0.0 for value in wrench]
+    return finite if isfinite(wrench[2]) and hypot(*finite) < _LARGEST else None

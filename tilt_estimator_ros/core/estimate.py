@@ -1,0 +1,157 @@
+"""The result of one step."""
+
+from dataclasses import dataclass
+from enum import Enum
+from math import sqrt
+
+from .kinematics import Pose, Posture, transform
+from .uncertainty import Sigmas
+from .vectors import (
+    GRAVITY,
+    Quaternion,
+    Vector,
+    add,
+    add_scaled,
+    compose,
+    cross,
+    dot,
+    inverse,
+    rotate,
+    sub,
+    to_rotation_vector,
+    unrotate,
+)
+
+LOWEST_PENDULUM = 0.05
+
+
+class Status(Enum):
+    """Whether to rely on an estimate."""
+
+    CONVERGING = "converging"
+    GOOD = "good"
+    DEGRADED = "degraded"
+
+
+@dataclass(slots=True)
+class Estimate:
+    """The robot's state at one IMU sample, in SI units. Vectors are tuples; quaternions are x, y, z, w.
+
+    The properties are worked out when read, so an output that is not used costs nothing.
+    """
+
+    time: float
+    status: Status
+    tilt: Vector
+    """The vertical in the IMU frame: the paper's x2."""
+    intermediate_tilt: Vector
+    """The first stage's estimate of it, x2 prime: quicker, noisier, and not of unit length."""
+    imu_velocity: Vector
+    """The IMU's velocity in its own frame, x1."""
+    anchor_velocity_measurement: Vector | None
+    """What the legs give for that velocity over the last step, y_v. None without support."""
+    gyro: Vector
+    """The IMU's angular velocity in its own frame, less the bias."""
+    gyro_bias: Vector
+    imu_orientation_xyzw: Quaternion
+    """Of the IMU frame in the odometry frame."""
+    contacts: tuple[bool, ...]
+    """For each foot, whether it is down."""
+    loads: tuple[float, ...]
+    """For each foot, the measured normal force."""
+    shares: tuple[float, ...]
+    """For each foot, its weight in the anchor."""
+    _accel: Vector
+    _imu_position: Vector
+    _anchor: Vector
+    _forces: list[Vector]
+    _sigmas: Sigmas
+    _posture: Posture
+    _earlier: Posture
+    _per_second: float
+    """One over the time from the earlier posture to the present one."""
+
+    @property
+    def position(self) -> Vector:
+        """Of the base, in the odometry frame."""
+        return self._placed(self._posture.base[0])
+
+    @property
+    def orientation_xyzw(self) -> Quaternion:
+        """Of the base, in the odometry frame."""
+        return compose(self.imu_orientation_xyzw, self._posture.base[1])
+
+    @property
+    def linear_velocity(self) -> Vector:
+        """Of the base's origin, in the base frame."""
+        position, orientation = self._posture.base
+        return unrotate(orientation, self._velocity_of(position, self._earlier.base[0]))
+
+    @property
+    def angular_velocity(self) -> Vector:
+        """Of the base, in the base frame."""
+        now, before = self._posture.base[1], self._earlier.base[1]
+        rate = unrotate(now, self.gyro)
+        if now is before:
+            return rate
+        return add_scaled(rate, self._per_second, to_rotation_vector(compose(inverse(before), now)))
+
+    @property
+    def anchor(self) -> Vector:
+        """In the odometry frame. Without support it stays where it last was on the robot."""
+        return self._placed(self._anchor)
+
+    @property
+    def com(self) -> Vector:
+        """The centre of mass, in the odometry frame. The root link stands in where the URDF has no masses."""
+        return self._placed(self._posture.com)
+
+    @property
+    def com_velocity(self) -> Vector:
+        """In the odometry frame."""
+        return rotate(self.imu_orientation_xyzw, self._velocity_of(self._posture.com, self._earlier.com))
+
+    @property
+    def dcm(self) -> Vector:
+        """The divergent component of motion, c + c' / sqrt(g / h), with h the CoM's height over the anchor."""
+        com = self._posture.com
+        height = max(dot(sub(com, self._anchor), self.tilt), LOWEST_PENDULUM)
+        return self._placed(
+            add_scaled(com, sqrt(height / GRAVITY), self._velocity_of(com, self._earlier.com))
+        )
+
+    @property
+    def tilt_sigma(self) -> float:
+        """The standard deviation of the tilt about each level axis, in rad."""
+        return self._sigmas.tilt
+
+    @property
+    def heading_sigma(self) -> float:
+        """That of the heading, in rad."""
+        return self._sigmas.heading
+
+    @property
+    def velocity_sigma(self) -> float:
+        """That of each component of `linear_velocity`."""
+        return self._sigmas.velocity
+
+    @property
+    def position_sigma(self) -> float:
+        """That of each component of `position`."""
+        return self._sigmas.position
+
+    @property
+    def _imu_pose(self) -> Pose:
+        return self._imu_position, self.imu_orientation_xyzw
+
+    def _placed(self, point: Vector) -> Vector:
+        """A point of the IMU frame, in the odometry frame."""
+        return transform((self._imu_position, self.imu_orientation_xyzw), point)
+
+    def _velocity_of(self, point: Vector, earlier: Vector) -> Vector:
+        """The velocity in the world of a point that moves in the IMU frame, in that frame's axes."""
+        carried = add(self.imu_velocity, cross(self.gyro, point))
+        return carried if point is earlier else add_scaled(carried, self._per_second, sub(point, earlier))
+
+    def _degrade(self) -> None:
+        self.status, self._sigmas = Status.DEGRADED, self._sigmas.degraded()

@@ -1,0 +1,211 @@
+"""The estimator that a controller calls once for each IMU sample."""
+
+from collections import deque
+from collections.abc import Sequence
+from math import hypot, isfinite
+from typing import Any
+
+import numpy as np
+
+from .contacts import Wrench
+from .errors import TiltEstimatorError
+from .estimate import Estimate, Status
+from .heading import Yaw
+from .kinematics import JointPositions, Kinematics, Posture
+from .monitor import PERIOD_S, Monitor
+from .observer import Gains
+from .odometry import Odometry, body_axis
+from .parameters import Parameters
+from .tracker import Tracker
+from .vectors import GRAVITY, Vector, dot, norm, normalized, sub, unit
+
+LONGEST_STEP_S = 0.25
+"""A longer gap between two samples is not integrated across."""
+LARGEST_GYRO, LARGEST_ACCEL = 100.0, 2000.0
+"""Beyond any IMU's range, in rad/s and m/s^2."""
+RATE_SPAN_S = 0.0039
+"""The joints' part of a velocity is a difference over at least this long."""
+LONGEST_SETTLING_S = 3.0
+
+
+class Estimator:
+    """Tilt, orientation, odometry and centre of mass of a legged robot, given the text of its URDF."""
+
+    def __init__(self, urdf: str, parameters: Parameters) -> None:
+        self._parameters = parameters
+        self._kinematics = Kinematics(urdf, parameters)
+        self._gains = Gains(*(parameters[f"gains.{name}"] for name in Gains._fields))
+        self.reset()
+
+    @property
+    def joint_names(self) -> tuple[str, ...]:
+        """The URDF's movable joints, in the order in which `step` takes their positions."""
+        return self._kinematics.joint_names
+
+    def set_gains(self, alpha1: float, alpha2: float, gamma: float) -> None:
+        """Change the paper's gains, keeping the state."""
+        names = [f"gains.{name}" for name in Gains._fields]
+        self._parameters = self._parameters.updated(dict(zip(names, (alpha1, alpha2, gamma), strict=True)))
+        self._gains = Gains(*(self._parameters[name] for name in names))
+
+    def reset(self, tilt: Sequence[float] | None = None) -> None:
+        """Start again at the next sample, from the given vertical in the IMU frame or from a guess."""
+        self._first_tilt = None if tilt is None else unit(_vector(tilt, "tilt", 1e9))
+        self._time: float | None = None
+
+    def step(
+        self,
+        time: float,
+        gyro: Sequence[float],
+        accel: Sequence[float],
+        joints: JointPositions | None,
+        wrenches: Sequence[Wrench | None],
+        desired_forces: Sequence[float | None] | None = None,
+        yaw: float | Sequence[float] | None = None,
+    ) -> Estimate:
+        """Take one sample. A bad one raises `TiltEstimatorError`, and leaves the state as it was.
+
+        Args:
+            time: in s, later than the last.
+            gyro: in rad/s in the IMU frame, after `imu.gyro_scale`.
+            accel: in m/s^2 in the IMU frame, gravity included, after `imu.accel_scale`.
+            joints: positions in the order of `joint_names`, or by name. None while they are unknown.
+            wrenches: for each foot, force and torque in its sensor's frame. None while it is unknown.
+            desired_forces: for each foot, the planner's vertical force in N, for mode `desired_force`.
+            yaw: the planner's yaw of the base in rad, or its quaternion. None between its updates.
+        """
+        parameters = self._parameters
+        rate = _vector(gyro, "gyro", LARGEST_GYRO, parameters["imu.gyro_scale"])
+        force = _vector(accel, "accel", LARGEST_ACCEL, parameters["imu.accel_scale"])
+        if not isfinite(time) or (self._time is not None and time - self._time < 1e-10):
+            raise TiltEstimatorError(f"the time {time!r} is not after the last sample's, {self._time!r}")
+        if joints is None and self._time is None:
+            raise TiltEstimatorError("the first sample needs joint positions")
+        feet = len(parameters["feet"])
+        wrenches = [None if wrench is None else _floats(wrench, 6, "a wrench") for wrench in wrenches]
+        desired = None if desired_forces is None else list(desired_forces)
+        if len(wrenches) != feet or (desired is not None and len(desired) != feet):
+            raise TiltEstimatorError(f"expected a wrench, and any desired force, for each of the {feet} feet")
+        positions = None if joints is None else self._kinematics.positions(joints)
+        return self._advance(float(time), rate, force, positions, wrenches, desired, checked_yaw(yaw))
+
+    def _advance(
+        self,
+        time: float,
+        gyro: Vector,
+        accel: Vector,
+        joints: Any,
+        wrenches: Sequence[Wrench | None],
+        desired_forces: Sequence[float | None] | None,
+        yaw: Yaw | None,
+    ) -> Estimate:
+        """`step`, for a sample that has been checked and scaled."""
+        posture = None if joints is None else self._kinematics.posture(joints)
+        if self._time is None:
+            assert posture is not None
+            self._start(time, gyro, accel, posture)
+        assert self._time is not None
+        dt, self._time = time - self._time, time
+        tracker, odometry, monitor = self._tracker, self._odometry, self._monitor
+        observer, support = tracker.observer, tracker.support
+
+        support.share_load(posture, wrenches, desired_forces, observer.tilt)
+        if 0.0 < dt <= LONGEST_STEP_S:
+            turn, step = tracker.advance(dt, gyro, accel, self._before, posture, self._gains)
+            odometry.advance(turn, step, support.point, observer.tilt)
+            monitor.rest.add(dt, gyro, accel, 2.0 * dot(turn[:3], observer.tilt))
+        elif dt:
+            tracker.skip(gyro, accel)
+            monitor.restart()
+            self._postures.clear()
+            dt, self._reviewed = PERIOD_S, time - 2.0 * PERIOD_S
+        elif posture is not None:
+            support.place(posture)
+        self._before = posture
+        self._shown = posture or self._shown
+        if yaw is not None:
+            self._planned = True
+        odometry.steer(dt, self._shown, yaw)
+
+        earlier, per_second = self._earlier_posture(time, posture)
+        contacts = support.contacts
+        estimate = Estimate(
+            time,
+            monitor.status,
+            observer.tilt,
+            observer.intermediate,
+            observer.velocity,
+            tracker.measured_velocity,
+            sub(gyro, tracker.bias.value),
+            tracker.bias.value,
+            odometry.orientation,
+            tuple([contact.down for contact in contacts]),
+            tuple([contact.load for contact in contacts]),
+            tuple(support.shares),
+            accel,
+            odometry.position,
+            support.point,
+            [contact.force for contact in contacts],
+            monitor.sigmas,
+            self._shown,
+            earlier,
+            per_second,
+        )
+        if time - self._reviewed >= PERIOD_S:
+            monitor.review(time - self._reviewed, estimate, odometry.heading, self._planned, self._gains)
+            estimate.status, estimate._sigmas = monitor.status, monitor.sigmas
+            self._reviewed, self._planned = time, False
+            if odometry.settling and (
+                monitor.status is Status.GOOD or time - self._began > LONGEST_SETTLING_S
+            ):
+                odometry.settling = False
+        return estimate
+
+    def _start(self, time: float, gyro: Vector, accel: Vector, posture: Posture) -> None:
+        # A falling or stumbling robot's accelerometer points anywhere; its legs are the better guess then.
+        plausible = abs(norm(accel) - GRAVITY) < 0.3 * GRAVITY
+        tilt = self._first_tilt or (unit(accel) if plausible else body_axis(posture))
+        self._tracker = Tracker(self._kinematics, self._parameters, tilt, gyro, accel)
+        self._odometry = Odometry(posture, tilt)
+        self._monitor = Monitor(self._kinematics, self._parameters, self._tracker)
+        self._time = self._began = self._reviewed = time
+        self._before: Posture | None = None
+        self._shown = posture
+        self._postures: deque[tuple[float, Posture]] = deque(maxlen=64)
+        self._planned = False
+
+    def _earlier_posture(self, time: float, posture: Posture | None) -> tuple[Posture, float]:
+        """A posture to take differences from, and one over its age."""
+        postures = self._postures
+        if posture is None:
+            postures.clear()
+            return self._shown, 0.0
+        postures.append((time, posture))
+        while len(postures) > 2 and time - postures[1][0] >= RATE_SPAN_S:
+            postures.popleft()
+        then, earlier = postures[0]
+        return earlier, 1.0 / max(time - then, 1e-4)
+
+
+def checked_yaw(yaw: float | Sequence[float] | None) -> Yaw | None:
+    """A finite angle or a unit quaternion, or None for what is neither."""
+    if yaw is None:
+        return None
+    if isinstance(yaw, float | int | np.number):
+        return float(yaw) if abs(yaw) < 1e6 else None
+    x, y, z, w = _floats(yaw, 4, "the planner's quaternion")
+    return normalized((x, y, z, w)) if 0.5 < hypot(x, y, z, w) < 2.0 else None
+
+
+def _floats(values: Any, count: int, name: str) -> Any:
+    if len(values) != count:
+        raise TiltEstimatorError(f"{name} must have {count} numbers, not {len(values)}")
+    return values.tolist() if isinstance(values, np.ndarray) else [*map(float, values)]
+
+
+def _vector(values: Sequence[float], name: str, largest: float, factor: float = 1.0) -> Vector:
+    x, y, z = _floats(values, 3, name)
+    vector = factor * x, factor * y, factor * z
+    if not hypot(*vector) < largest:
+        raise TiltEstimatorError(f"{name} must be finite and below {largest:g}, not {vector}")
+    return vector

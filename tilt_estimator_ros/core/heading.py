@@ -1,0 +1,76 @@
+"""TRIAD, with the planner's yaw as a virtual magnetometer.
+
+The tilt is TRIAD's first vector and is kept exactly, so all that the second can do is turn the estimate about
+the vertical. These functions find that turn.
+"""
+
+from math import atan2, hypot, pi, remainder, tau
+
+from .vectors import UP, X_AXIS, Quaternion, Vector, compose, from_rpy, from_yaw, inverse, rotate, unrotate
+
+PLANNER_RATE = 2.0
+REST_RATE = 0.02
+"""The fastest that the planner, and the removal of drift at rest, may turn the estimate, in rad/s."""
+
+Yaw = float | Quaternion
+
+
+def upright(body_up: Vector) -> Quaternion:
+    """The base's orientation at yaw 0, for a base in whose frame the standing robot points along `body_up`."""
+    quarter_turns = round(atan2(body_up[1], body_up[2]) / (0.5 * pi))
+    return from_rpy(0.5 * pi * quarter_turns, 0.0, 0.0)
+
+
+def heading_error(base: Quaternion, reference: Quaternion) -> float:
+    """The turn about the vertical, in rad, that gives `base` the heading of `reference`.
+
+    Near upright the magnetometer points along the base's x, which makes the Euler yaws equal. That axis is of
+    no use when it is vertical, so further from upright the magnetometer moves to the axis that is level in both
+    orientations. Upside down there is no heading to compare, and the turn fades to 0.
+    """
+    _, _, z, w = compose(reference, inverse(base))
+    any_axis = remainder(2.0 * atan2(z, w), tau)
+    (ax, ay, _), (bx, by, _) = rotate(base, X_AXIS), rotate(reference, X_AXIS)
+    along_x = atan2(ax * by - ay * bx, ax * bx + ay * by)
+    half_cosine = hypot(z, w)  # of the angle between the two tilts
+    x_serves = _ramp(min(hypot(ax, ay), hypot(bx, by)), 0.2, 0.6) * _ramp(half_cosine, 0.72, 0.86)
+    error = remainder(any_axis + x_serves * remainder(along_x - any_axis, tau), tau)
+    return error * _ramp(half_cosine, 0.05, 0.2)
+
+
+def _ramp(value: float, low: float, high: float) -> float:
+    return min(1.0, max(0.0, (value - low) / (high - low)))
+
+
+def vertical_in(orientation: Quaternion) -> Vector:
+    """R^T e_z: the tilt that an orientation implies."""
+    return unrotate(orientation, UP)
+
+
+class Heading:
+    """The turn that is still owed to the planner or to a drift, paid out slowly enough to be no jump."""
+
+    def __init__(self, level: Quaternion) -> None:
+        self.level = level
+        self.owed = 0.0
+        self.planned = False
+        """Whether a planner has spoken."""
+        self._rate = REST_RATE
+
+    def aim(self, base: Quaternion, yaw: Yaw) -> None:
+        """Take the planner's yaw, or its orientation, for the base."""
+        reference = yaw if isinstance(yaw, tuple) else compose(from_yaw(yaw), self.level)
+        self.owed, self._rate, self.planned = heading_error(base, reference), PLANNER_RATE, True
+
+    def undo(self, drift: float) -> None:
+        """Take back a turn that the gyro made up."""
+        if abs(self.owed) < 1e-3:
+            self._rate = REST_RATE
+        self.owed -= drift
+
+    def pay(self, dt: float) -> float:
+        """This step's turn."""
+        most = self._rate * dt
+        turn = most if self.owed > most else -most if self.owed < -most else self.owed
+        self.owed -= turn
+        return turn

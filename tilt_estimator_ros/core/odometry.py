@@ -1,0 +1,84 @@
+"""The IMU's pose in the odometry frame.
+
+The frame's origin is on the ground under the base at the first sample, and its x is the base's heading then.
+"""
+
+from .heading import Heading, Yaw, heading_error, upright, vertical_in
+from .kinematics import Posture
+from .vectors import (
+    UP,
+    ZERO,
+    Quaternion,
+    Vector,
+    add,
+    add_scaled,
+    compose,
+    from_yaw,
+    inverse,
+    normalized,
+    rotate,
+    shortest_arc,
+    sub,
+    unit,
+    unrotate,
+)
+
+
+def body_axis(posture: Posture) -> Vector:
+    """The direction from between the feet to the root link, in the IMU frame: roughly up, on a robot that is."""
+    position, orientation = posture.imu_in_root
+    axis = unrotate(orientation, sub(ZERO, position))
+    for sole, _ in posture.soles:
+        axis = add_scaled(axis, -1.0 / len(posture.soles), sole)
+    return unit(axis, vertical_in(orientation))
+
+
+class Odometry:
+    """Integrates the IMU's steps and turns, and keeps its orientation on the observer's tilt."""
+
+    def __init__(self, posture: Posture, tilt: Vector) -> None:
+        self.heading = Heading(upright(unrotate(posture.base[1], body_axis(posture))))
+        self.orientation = self._first_orientation = shortest_arc(tilt, UP)
+        self.position = self._first_position = ZERO
+        self.settling = True
+        """While true, corrections apply to the whole path so far, so that converging leaves no offset."""
+        self._first_posture = posture
+        self._resettle(self.orientation)
+
+    def advance(self, turn: Quaternion, step: Vector, pivot: Vector, tilt: Vector) -> None:
+        """Turn and step as measured in the IMU frame, then lean about the point `pivot` to the given tilt."""
+        predicted = compose(self.orientation, turn)
+        self.orientation = normalized(compose(predicted, shortest_arc(tilt, vertical_in(predicted))))
+        if self.settling:
+            self.position = add(self.position, rotate(predicted, step))
+            self._resettle(predicted)
+        else:
+            moved = sub(rotate(predicted, add(step, pivot)), rotate(self.orientation, pivot))
+            self.position = add(self.position, moved)
+
+    def steer(self, dt: float, posture: Posture, yaw: Yaw | None) -> None:
+        """Turn towards the planner's yaw, about the base, so that the base's position stays as it is."""
+        heading = self.heading
+        if yaw is not None:
+            heading.aim(compose(self.orientation, posture.base[1]), yaw)
+        if not heading.owed:
+            return
+        before = self.orientation
+        self.orientation = compose(from_yaw(heading.pay(dt if dt else 1e9)), before)
+        moved = sub(rotate(before, posture.base[0]), rotate(self.orientation, posture.base[0]))
+        self.position = add(self.position, moved)
+
+    def _resettle(self, predicted: Quaternion) -> None:
+        """Apply the correction from `predicted` to `orientation` to the first pose and to the path since."""
+        posture = self._first_posture
+        correction = compose(self.orientation, inverse(predicted))
+        first = compose(correction, self._first_orientation)
+        if not self.heading.planned:
+            facing = from_yaw(heading_error(compose(first, posture.base[1]), self.heading.level))
+            correction, first = compose(facing, correction), compose(facing, first)
+            self.orientation = compose(facing, self.orientation)
+        path = rotate(correction, sub(self.position, self._first_position))
+        x, y, _ = rotate(first, posture.base[0])
+        ground = min(rotate(first, sole)[2] for sole, _ in posture.soles)
+        self._first_orientation, self._first_position = normalized(first), (-x, -y, -ground)
+        self.position = add(self._first_position, path)

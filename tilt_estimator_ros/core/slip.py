@@ -1,0 +1,47 @@
+"""Trust in each foot, by how well it agrees with the IMU.
+
+The observer's velocity follows all the feet that are trusted, so a foot that disagrees with it disagrees with
+the IMU and with the other feet. What counts as disagreement is learnt from the robot's own steps.
+"""
+
+from .vectors import ZERO, Vector, add_scaled, combine, dot
+
+SMOOTHING_S = 0.02
+MEMORY_S = 1.0
+LEAST_SLIP = 0.05
+"""The speed in m/s at which a foot counts for half, on a robot whose legs and IMU otherwise agree exactly."""
+SIGMAS = 4.0
+
+
+class Slip:
+    """Keeps each foot's velocity residual, and their usual size."""
+
+    def __init__(self, feet: int) -> None:
+        self._residuals = [ZERO] * feet
+        self.squares = [0.0] * feet
+        """Each foot's squared residual, in (m/s)^2."""
+        self.usual = 0.0
+        """The running mean of the squared residuals that were trusted."""
+
+    def trust(self, foot: int, dt: float, step: Vector, expected: Vector, doubt: float) -> float:
+        """From 1 down to 0, for a foot that gives `step` where the IMU gives the velocity `expected`.
+
+        `doubt` is the variance of that velocity.
+        """
+        # Smoothed as a displacement, so that a very short time step cannot make a spike.
+        keep = SMOOTHING_S / (SMOOTHING_S + dt)
+        residual = combine(keep, self._residuals[foot], keep / SMOOTHING_S, add_scaled(step, -dt, expected))
+        self._residuals[foot] = residual
+        self.squares[foot] = square = dot(residual, residual)
+        excess = square / (LEAST_SLIP * LEAST_SLIP + SIGMAS * SIGMAS * (self.usual + doubt))
+        return 1.0 / (1.0 + excess * excess * excess)
+
+    def lift(self, foot: int) -> None:
+        """Forget a foot that is in the air."""
+        self._residuals[foot], self.squares[foot] = ZERO, 0.0
+
+    def learn(self, dt: float, shares: list[float]) -> None:
+        """Move the usual size towards the present residuals, by no more than a slip could not explain."""
+        square = sum([share * square for share, square in zip(shares, self.squares, strict=True)])
+        bounded = min(square, LEAST_SLIP * LEAST_SLIP + 4.0 * self.usual)
+        self.usual += (bounded - self.usual) * dt / (MEMORY_S + dt)

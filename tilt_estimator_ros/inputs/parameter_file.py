@@ -1,0 +1,159 @@
+"""ROS 2 parameter files."""
+
+import re
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from ..core.errors import TiltEstimatorError
+from ..core.parameters import Parameters
+from .share import DEFAULT_ROBOT, preset_names, preset_path
+from .text import read_text
+
+MAX_BYTES = 1_000_000
+MAX_DEPTH = 20
+MAX_VALUES = 20_000
+NODE_NAME = "tilt_estimator"
+KEY = "ros__parameters"
+
+
+class _Loader(yaml.SafeLoader):
+    """Safe YAML that is bounded in depth and size, reads numbers as ROS does, and refuses a repeated key."""
+
+    depth = values = 0
+
+    def compose_node(self, parent: Any, index: Any) -> Any:
+        self.depth += 1
+        self.values += 1
+        if self.depth > MAX_DEPTH or self.values > MAX_VALUES:
+            raise yaml.YAMLError(f"it is past the limit of {MAX_DEPTH} levels or {MAX_VALUES} values")
+        before = self.values
+        alias = self.check_event(yaml.AliasEvent)
+        node: Any = super().compose_node(parent, index)
+        if alias:
+            # An alias counts as all that it stands for. One inside its own anchor has no size yet.
+            self.values += getattr(node, "size", MAX_VALUES)
+            if self.values > MAX_VALUES:
+                raise yaml.YAMLError(f"its aliases expand past the limit of {MAX_VALUES} values")
+        else:
+            node.size = self.values - before
+        self.depth -= 1
+        return node
+
+    def construct_mapping(self, node: Any, deep: bool = False) -> Any:
+        seen = set()
+        for key, _ in node.value:
+            if isinstance(key.value, str) and key.value in seen:
+                raise yaml.YAMLError(f"line {key.start_mark.line + 1} repeats the key {key.value!r}")
+            seen.add(str(key.value))
+        return super().construct_mapping(node, deep)
+
+    def construct_number(self, node: Any) -> Any:
+        """YAML 1.1 would read `010` as 8 and `1:30` as 90."""
+        for kind in (int, float):
+            try:
+                return kind(node.value)
+            except ValueError:
+                continue
+        return node.value
+
+
+for _tag in ("int", "float", "timestamp"):
+    _Loader.add_constructor(f"tag:yaml.org,2002:{_tag}", _Loader.construct_number)
+
+
+def load_parameters(
+    source: str | Path = DEFAULT_ROBOT, overrides: Mapping[str, Any] | None = None
+) -> Parameters:
+    """The parameters of a preset, by name, or of a ROS 2 parameter file, with `overrides` laid over them."""
+    is_preset = isinstance(source, str) and (source in preset_names() or not re.search(r"[./\\]", source))
+    path = preset_path(str(source)) if is_preset and not Path(source).is_file() else Path(source)
+    values = read_values(path)
+    if overrides and "feet" in overrides:
+        return Parameters(values).updated(overrides)
+    return Parameters(values | dict(overrides or {}))
+
+
+def read_values(path: Path) -> dict[str, Any]:
+    """The estimator's values in a file, unchecked, by dotted name.
+
+    They are those under wildcards and under the node's default name. A file that names one other node is taken to
+    be for an estimator that was renamed.
+    """
+    sections = read_sections(path)
+    ours = [name for name in sections if name.rpartition("/")[2] in ("**", "*", NODE_NAME)]
+    if not ours and len(sections) == 1 and any(map(_describes_robot, *sections.values())):
+        ours = list(sections)
+    if not ours:
+        raise TiltEstimatorError(f"{path} is keyed to {', '.join(sections)}: key it to {NODE_NAME} or to /**")
+    values = {key: value for name in ours for key, value in sections[name].items()}
+    return {name: value for name, value in values.items() if not belongs_to_ros(name)}
+
+
+def read_sections(path: Path) -> dict[str, dict[str, Any]]:
+    """Each node's values in a file. A relative `urdf` that exists beside the file is made absolute."""
+    document = _load(read_text(path, MAX_BYTES, "parameter file"), f"the parameter file {path}")
+    sections = dict(_sections(document, "", path))
+    if not sections:
+        raise TiltEstimatorError(f"{path} is not a ROS 2 parameter file: it must begin with /**: and {KEY}:")
+    for values in sections.values():
+        urdf = values.get("urdf")
+        if isinstance(urdf, str) and "://" not in urdf and len(urdf) < 250 and (path.parent / urdf).is_file():
+            values["urdf"] = str((path.parent / urdf).absolute())
+    return sections
+
+
+def belongs_to_ros(name: str) -> bool:
+    """Whether the node's ROS side reads this parameter, and the estimator does not."""
+    own = ("use_sim_time", "robot_description", "start_type_description_service")
+    return name in own or name.startswith("qos_overrides.")
+
+
+def parse_value(text: str) -> Any:
+    """A value as it would be written in a parameter file."""
+    value = _load(text, f"the value {text[:80]!r}")
+    return text.strip() if value is None or isinstance(value, dict) else value
+
+
+def dump_parameters(values: Mapping[str, Any]) -> str:
+    """The text of a parameter file that holds these values for any node."""
+    tree: dict[str, Any] = {}
+    for name, value in values.items():
+        group, dot, leaf = name.rpartition(".")
+        (tree.setdefault(group, {}) if dot else tree)[leaf] = (
+            list(value) if isinstance(value, tuple) else value
+        )
+    return yaml.safe_dump({"/**": {KEY: tree}}, sort_keys=False, allow_unicode=True)
+
+
+def _describes_robot(name: str) -> bool:
+    return name in ("feet", "imu.frame") or name.endswith(".sole_frame")
+
+
+def _load(text: str, what: str) -> Any:
+    try:
+        return yaml.load(text, _Loader)
+    except (yaml.YAMLError, ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
+        mark = getattr(error, "problem_mark", None)
+        reason = f"line {mark.line + 1}: {getattr(error, 'problem', '')}" if mark else str(error)
+        raise TiltEstimatorError(f"{what} is not valid YAML: {' '.join(reason.split())}") from None
+
+
+def _sections(tree: Any, name: str, path: Path) -> Iterator[tuple[str, dict[str, Any]]]:
+    for key, value in tree.items() if isinstance(tree, dict) else ():
+        if key == KEY and name and isinstance(value, dict | None):
+            yield name, dict(_flattened(value or {}, ""))
+        elif isinstance(value, dict) and KEY not in tree:
+            yield from _sections(value, f"{name}/{str(key).strip('/')}", path)
+        elif KEY in tree:
+            raise TiltEstimatorError(f"{path}: {key!r} must be indented under a node's name and {KEY}:")
+
+
+def _flattened(tree: dict[Any, Any], prefix: str) -> Iterator[tuple[str, Any]]:
+    for key, value in tree.items():
+        if isinstance(value, dict):
+            yield from _flattened(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", value
