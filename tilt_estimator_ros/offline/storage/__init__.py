@@ -1,0 +1,1 @@
+"""The files of a bag, intact or damaged: one module for each format."""
