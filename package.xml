@@ -33,9 +33,10 @@
   <exec_depend>rosbag2_storage_mcap</exec_depend>
   <exec_depend>rviz2</exec_depend>
 
-  <!-- The offline commands. They also need rosbags, which only pip has: naming it here would make
-       "rosdep install" fail on Ubuntu 24.04, where pip may not write to the system. -->
+  <!-- The demo and the offline commands. The latter also need rosbags, which only pip has: naming it here
+       would make "rosdep install" fail on Ubuntu 24.04, where pip may not write to the system. -->
   <exec_depend>python3-matplotlib</exec_depend>
+  <exec_depend>python3-scipy</exec_depend>
   <exec_depend>python3-tqdm</exec_depend>
 
   <export>

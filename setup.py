@@ -16,7 +16,6 @@ DEV = [
     "mypy~=2.5.0",
     "pytest>=7",
     "ruff~=0.17.8",
-    "scipy",
     "transforms3d",
     "types-PyYAML",
     "types-tqdm",
@@ -41,7 +40,16 @@ setup(
         ),
     ],
     python_requires=">=3.10",
-    install_requires=["matplotlib", "numpy", "pin>=2.6", "PyYAML", "rosbags>=0.11", "tqdm", "xacro"],
+    install_requires=[
+        "matplotlib",
+        "numpy",
+        "pin>=2.6",
+        "PyYAML",
+        "rosbags>=0.11.9,<0.12",
+        "scipy",
+        "tqdm",
+        "xacro",
+    ],
     extras_require={"sim": SIM, "dev": SIM + DEV},
     entry_points={
         "console_scripts": [
