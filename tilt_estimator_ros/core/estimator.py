@@ -11,13 +11,14 @@ from .contacts import Wrench
 from .errors import TiltEstimatorError
 from .estimate import Estimate, Status
 from .heading import Yaw
-from .kinematics import JointPositions, Kinematics, Posture
+from .kinematics import Array, JointPositions, Kinematics, Posture
 from .monitor import PERIOD_S, Monitor
 from .observer import Gains
 from .odometry import Odometry, body_axis
 from .parameters import Parameters
+from .rest import StandingStart
 from .tracker import Tracker
-from .vectors import GRAVITY, Vector, dot, norm, normalized, sub, unit
+from .vectors import GRAVITY, IDENTITY, ZERO, Vector, dot, norm, normalized, sub, unit
 
 LONGEST_STEP_S = 0.25
 """A longer gap between two samples is not integrated across."""
@@ -25,7 +26,9 @@ LARGEST_GYRO, LARGEST_ACCEL = 100.0, 2000.0
 """Beyond any IMU's range, in rad/s and m/s^2."""
 RATE_SPAN_S = 0.0039
 """The joints' part of a velocity is a difference over at least this long."""
-LONGEST_SETTLING_S = 3.0
+LONGEST_SETTLING_S = 4.0
+
+Numbers = Sequence[float] | Array
 
 
 class Estimator:
@@ -48,7 +51,7 @@ class Estimator:
         self._parameters = self._parameters.updated(dict(zip(names, (alpha1, alpha2, gamma), strict=True)))
         self._gains = Gains(*(self._parameters[name] for name in names))
 
-    def reset(self, tilt: Sequence[float] | None = None) -> None:
+    def reset(self, tilt: Numbers | None = None) -> None:
         """Start again at the next sample, from the given vertical in the IMU frame or from a guess."""
         self._first_tilt = None if tilt is None else unit(_vector(tilt, "tilt", 1e9))
         self._time: float | None = None
@@ -56,12 +59,12 @@ class Estimator:
     def step(
         self,
         time: float,
-        gyro: Sequence[float],
-        accel: Sequence[float],
+        gyro: Numbers,
+        accel: Numbers,
         joints: JointPositions | None,
-        wrenches: Sequence[Wrench | None],
-        desired_forces: Sequence[float | None] | None = None,
-        yaw: float | Sequence[float] | None = None,
+        wrenches: Sequence[Numbers | None] | Array,
+        desired_forces: Sequence[float | None] | Array | None = None,
+        yaw: float | Numbers | None = None,
     ) -> Estimate:
         """Take one sample. A bad one raises `TiltEstimatorError`, and leaves the state as it was.
 
@@ -112,8 +115,10 @@ class Estimator:
         support.share_load(posture, wrenches, desired_forces, observer.tilt)
         if 0.0 < dt <= LONGEST_STEP_S:
             turn, step = tracker.advance(dt, gyro, accel, self._before, posture, self._gains)
+            if self._standing and self._stands(dt, gyro, posture):
+                turn, step, tracker.lead = IDENTITY, ZERO, ZERO
             odometry.advance(turn, step, support.point, observer.tilt)
-            monitor.rest.add(dt, gyro, accel, 2.0 * dot(turn[:3], observer.tilt))
+            monitor.add(dt, gyro, accel, 2.0 * dot(turn[:3], observer.tilt))
         elif dt:
             tracker.skip(gyro, accel)
             monitor.restart()
@@ -155,10 +160,9 @@ class Estimator:
             monitor.review(time - self._reviewed, estimate, odometry.heading, self._planned, self._gains)
             estimate.status, estimate._sigmas = monitor.status, monitor.sigmas
             self._reviewed, self._planned = time, False
-            if odometry.settling and (
-                monitor.status is Status.GOOD or time - self._began > LONGEST_SETTLING_S
-            ):
-                odometry.settling = False
+            if odometry.settling and not self._standing:
+                unsure = monitor.status is not Status.GOOD or monitor.rest.resting
+                odometry.settling = unsure and time - self._began < LONGEST_SETTLING_S
         return estimate
 
     def _start(self, time: float, gyro: Vector, accel: Vector, posture: Posture) -> None:
@@ -173,6 +177,16 @@ class Estimator:
         self._shown = posture
         self._postures: deque[tuple[float, Posture]] = deque(maxlen=64)
         self._planned = False
+        self._standing: StandingStart | None = None
+        if self._tracker.extended:
+            largest_bias = self._parameters["gyro_bias.limit"]
+            self._standing = StandingStart(posture.joints, self._kinematics.chain, largest_bias)
+
+    def _stands(self, dt: float, gyro: Vector, posture: Posture | None) -> bool:
+        standing, supported = self._standing, self._tracker.support.trust > 0.5
+        if not (standing and posture and supported and standing.lasts(dt, gyro, posture.joints)):
+            self._standing = None
+        return self._standing is not None
 
     def _earlier_posture(self, time: float, posture: Posture | None) -> tuple[Posture, float]:
         """A posture to take differences from, and one over its age."""
@@ -187,7 +201,7 @@ class Estimator:
         return earlier, 1.0 / max(time - then, 1e-4)
 
 
-def checked_yaw(yaw: float | Sequence[float] | None) -> Yaw | None:
+def checked_yaw(yaw: float | Numbers | None) -> Yaw | None:
     """A finite angle or a unit quaternion, or None for what is neither."""
     if yaw is None:
         return None
@@ -203,7 +217,7 @@ def _floats(values: Any, count: int, name: str) -> Any:
     return values.tolist() if isinstance(values, np.ndarray) else [*map(float, values)]
 
 
-def _vector(values: Sequence[float], name: str, largest: float, factor: float = 1.0) -> Vector:
+def _vector(values: Numbers, name: str, largest: float, factor: float = 1.0) -> Vector:
     x, y, z = _floats(values, 3, name)
     vector = factor * x, factor * y, factor * z
     if not hypot(*vector) < largest:

@@ -1,5 +1,6 @@
 """The work that needs no more than 100 Hz: rest, uncertainty and status."""
 
+from collections import deque
 from math import exp, sqrt
 
 from .estimate import Estimate, Status
@@ -9,17 +10,19 @@ from .observer import Gains
 from .parameters import Parameters
 from .rest import Rest
 from .tracker import Tracker
-from .uncertainty import DRIFT_PER_METRE, GYRO_SCALE_ERROR, Uncertainty
-from .vectors import dot, norm, sub
+from .uncertainty import DRIFT_PER_METRE, GYRO_SCALE_ERROR, Sample, Uncertainty
+from .vectors import ZERO, Vector, dot, norm
 
 PERIOD_S = 0.0095
-SETTLED_AGE_S = 1.0
+SETTLED_AGE_S, UNSETTLED_AGE_S = 1.0, 0.4
 BRIEF_S = 0.05
 """A flight or a slip shorter than this leaves the estimate good."""
 LARGEST_STAGE_GAP = 0.06
 LARGEST_RESIDUAL = 0.25
 """Past these, in rad and m/s, the data contradict the estimate."""
 CALM_S = 0.5
+BLIND_DRIFT = 0.003
+"""How fast the tilt may go wrong with no feet to go by, in rad/s."""
 PLANNER_SIGMA = 0.01
 
 
@@ -35,7 +38,14 @@ class Monitor:
         self.contradicted_s = 0.0
         """How much longer the estimate counts as contradicted."""
         self._tracker = tracker
+        self._samples: deque[Sample] = deque(maxlen=3)
         self._start_error = 1.0
+        self._settled = False
+
+    def add(self, dt: float, gyro: Vector, accel: Vector, turned: float) -> None:
+        """Take an IMU sample, and the angle by which it turned the heading."""
+        self._samples.append((dt, gyro, accel))
+        self.rest.add(dt, gyro, accel, turned)
 
     def restart(self) -> None:
         """After a gap in the samples."""
@@ -43,65 +53,72 @@ class Monitor:
         self._start_error = 1.0
 
     def review(self, dt: float, estimate: Estimate, heading: Heading, planned: bool, gains: Gains) -> None:
-        """Bring `status` and the sigmas up to date. `planned`: a planner's yaw came since the last review."""
+        """Bring `status` and `sigmas` up to date. `planned`: a planner's yaw came since the last review."""
         tracker, uncertainty = self._tracker, self.uncertainty
-        slip, shares = tracker.support.slip, tracker.support.shares
-        velocity = estimate.linear_velocity
-        tracker.remember_velocity(dt)
-        uncertainty.observe(dt, estimate.gyro, estimate._accel, velocity)
+        innovation = tracker.review(dt, self.rest.resting)
+        uncertainty.observe(self._samples, estimate.linear_velocity)
         if tracker.extended:
             self._look_for_rest(estimate, heading)
-
-        gap = sub(estimate.intermediate_tilt, estimate.tilt)
-        stage_gap = max(dot(gap, gap) - dot(gap, estimate.tilt) ** 2, 0.0)
-        residual = sum([share * square for share, square in zip(shares, slip.squares, strict=True)])
         if not tracker.unsupported_s:
-            slip.learn(dt, shares)
+            tracker.support.slip.learn(dt, tracker.support.shares)
             self._start_error *= exp(-dt * _slowest_rate(gains))
-        # A tilt that is upside down, or a first stage far from unit length, is no agreement either.
-        agreed = (
-            stage_gap < LARGEST_STAGE_GAP**2 and 0.7 < dot(estimate.intermediate_tilt, estimate.tilt) < 1.3
-        )
-        self._judge(dt, agreed and slip.usual < LARGEST_RESIDUAL**2)
 
-        good = self.status is Status.GOOD
-        unsettled = (0.0, 0.0) if good else (tracker.schedule.tilt_variance, tracker.schedule.velocity)
-        settled = tracker.age > 0.5
-        uncertainty.update(dt, stage_gap if settled else 0.0, residual if settled else 0.0, unsettled)
+        along = dot(estimate.intermediate_tilt, estimate.tilt)
+        stage_gap = max(dot(estimate.intermediate_tilt, estimate.intermediate_tilt) - along * along, 0.0)
+        # A tilt that is upside down, or a first stage far from unit length, is no agreement either.
+        agreed = stage_gap < LARGEST_STAGE_GAP**2 and 0.7 < along < 1.3
+        self._judge(dt, agreed and tracker.support.slip.usual < LARGEST_RESIDUAL**2)
+
+        unsettled = (0.0, 0.0)
+        if self.status is not Status.GOOD:
+            blind_s = min(tracker.unsupported_s + tracker.disputed_s, 3.0)
+            tilt = tracker.schedule.tilt_variance + (BLIND_DRIFT * blind_s) ** 2
+            unsettled = (
+                tilt + (0.0 if tracker.extended else self._start_error**2),
+                tracker.schedule.velocity,
+            )
+        if tracker.schedule.age < UNSETTLED_AGE_S:  # The gaps of a start say nothing of the errors after it.
+            stage_gap, innovation = 0.0, ZERO
+        noise = uncertainty.from_noise(gains, tracker.bias.observed_s)
+        uncertainty.update(dt, stage_gap, innovation, noise, unsettled)
         self.sigmas = uncertainty.sigmas.degraded() if self.contradicted_s else uncertainty.sigmas
         if planned:
             uncertainty.know_heading(PLANNER_SIGMA + abs(heading.owed))
-        elif not tracker.resting:
-            turning = GYRO_SCALE_ERROR * abs(dot(estimate.gyro, estimate.tilt))
-            uncertainty.drift(dt * (tracker.bias.vertical_sigma + turning), 0.0)
-        if not tracker.resting:
-            blind = (1.0 - tracker.support.trust) * (
-                sqrt(tracker.schedule.velocity) + norm(tracker.mean_velocity)
-            )
-            slant = DRIFT_PER_METRE + 0.5 * uncertainty.sigmas.heading
-            uncertainty.drift(0.0, dt * (slant * norm(tracker.mean_velocity) + blind))
+        if not self.rest.resting:
+            self._add_drift(dt, estimate)
+
+    def _add_drift(self, dt: float, estimate: Estimate) -> None:
+        tracker, speed = self._tracker, norm(self._tracker.mean_velocity)
+        heading = tracker.bias.vertical_sigma + GYRO_SCALE_ERROR * abs(dot(estimate.gyro, estimate.tilt))
+        walking = (DRIFT_PER_METRE + 0.5 * self.sigmas.heading) * speed
+        blind = (1.0 - tracker.support.trust) * (sqrt(tracker.schedule.velocity) + 0.2 * speed)
+        self.uncertainty.drift(dt * heading, dt * (walking + blind))
 
     def _look_for_rest(self, estimate: Estimate, heading: Heading) -> None:
-        tracker, sigmas = self._tracker, self.uncertainty.sigmas
-        if tracker.support.trust < 0.5:
+        if self._tracker.support.trust < 0.5:
             self.rest.interrupt()
-        for block in self.rest.review(estimate._posture.joints, sigmas.gyro, sigmas.accel):
-            tracker.bias.learn_at_rest(block.duration, block.gyro)
+        for block in self.rest.review(estimate._posture.joints, self.sigmas.gyro, self.sigmas.accel):
+            self._tracker.bias.learn_at_rest(block.duration, block.gyro)
             if not heading.planned:
                 heading.undo(block.turned)
-        tracker.resting = self.rest.resting
 
     def _judge(self, dt: float, consistent: bool) -> None:
         tracker = self._tracker
-        settled = tracker.age > SETTLED_AGE_S if tracker.extended else self._start_error < 0.05
-        self.contradicted_s = CALM_S if settled and not consistent else max(self.contradicted_s - dt, 0.0)
+        if tracker.extended:
+            self._settled = tracker.schedule.age > (UNSETTLED_AGE_S if self._settled else SETTLED_AGE_S)
+        else:
+            self._settled = self._start_error < 0.05
+        if self._settled and not consistent:
+            self.contradicted_s = CALM_S
+        else:
+            self.contradicted_s = max(self.contradicted_s - dt, 0.0)
         if tracker.unsupported_s > BRIEF_S:
             self.status, self.reason = Status.DEGRADED, "no foot is down: going on the IMU alone"
         elif tracker.disputed_s > BRIEF_S:
             self.status, self.reason = Status.DEGRADED, "the feet slip: going on the IMU alone"
         elif self.contradicted_s:
             self.status, self.reason = Status.DEGRADED, "the legs and the IMU disagree"
-        elif not settled:
+        elif not self._settled:
             self.status, self.reason = Status.CONVERGING, "converging"
         else:
             self.status, self.reason = Status.GOOD, "good"

@@ -33,6 +33,27 @@ class Block:
     turned: float
 
 
+class StandingStart:
+    """Whether a robot has stood still ever since its first sample.
+
+    Until a rest has shown the bias, that would carry away a robot which is known not to have moved.
+    """
+
+    def __init__(self, joints: Array, chain: Array, largest_bias: float) -> None:
+        self._joints, self._chain, self._largest_bias = joints, chain, largest_bias
+        self._turned, self._elapsed = ZERO, 0.0
+
+    def lasts(self, dt: float, gyro: Vector, joints: Array) -> bool:
+        """Take a sample, with its bias still in it."""
+        self._elapsed += dt
+        self._turned = add_scaled(self._turned, dt, gyro)
+        return (
+            self._elapsed < (LEAST_BLOCKS + 2) * BLOCK_S
+            and norm(self._turned) < 0.5 * self._largest_bias * self._elapsed + 2.0 * JOINT_TOLERANCE
+            and bool(np.abs(joints - self._joints)[self._chain].max(initial=0.0) < 2.0 * JOINT_TOLERANCE)
+        )
+
+
 class Rest:
     """Collects blocks, and gives out those that lie inside a rest."""
 

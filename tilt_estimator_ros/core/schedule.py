@@ -12,7 +12,7 @@ LEGS = 1e-4
 HANGING = 0.02
 """That of the guess that a robot without support keeps its mean velocity."""
 COASTING_NOISE = (1e-3, 1e-4)
-HANGING_NOISE = (1e-3, 5e-3)
+HANGING_NOISE = (1e-3, 2e-2)
 """How fast the variances of the velocity and of g x2p grow, per second."""
 SECOND_STAGE = 4.0
 """gamma is at least this over `age`."""

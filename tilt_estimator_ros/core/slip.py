@@ -18,10 +18,19 @@ class Slip:
 
     def __init__(self, feet: int) -> None:
         self._residuals = [ZERO] * feet
+        self._steps, self._period, self._early = 0, 0.0, 0.0
         self.squares = [0.0] * feet
         """Each foot's squared residual, in (m/s)^2."""
         self.usual = 0.0
         """The running mean of the squared residuals that were trusted."""
+
+    def timing_doubt(self, dt: float, velocity: Vector) -> float:
+        """The variance that uneven stamps add to a residual: samples that come in a burst were not taken in one."""
+        self._steps = min(self._steps + 1, 100)
+        self._period += (dt - self._period) / self._steps
+        self._early = (self._early + self._period - dt) * SMOOTHING_S / (SMOOTHING_S + dt)
+        burst = abs(self._early) - self._period
+        return dot(velocity, velocity) * (burst / SMOOTHING_S) ** 2 if burst > 0.0 else 0.0
 
     def trust(self, foot: int, dt: float, step: Vector, expected: Vector, doubt: float) -> float:
         """From 1 down to 0, for a foot that gives `step` where the IMU gives the velocity `expected`.

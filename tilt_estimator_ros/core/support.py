@@ -66,6 +66,7 @@ class Support:
         """Follow the feet from one posture to the next. The IMU `expected` a velocity, of variance `doubt`."""
         anchor = step = ZERO
         trust = 0.0
+        doubt += self.slip.timing_doubt(dt, expected)
         for foot, share in enumerate(self.shares):
             if not share:
                 self.slip.lift(foot)

@@ -13,6 +13,7 @@ from .vectors import (
     Vector,
     add_scaled,
     combine,
+    cross,
     from_rotation_vector,
     norm,
     scale,
@@ -26,7 +27,15 @@ LONGEST_SLIP_S = 0.7
 """After this long in dispute, the feet are believed and the observer is not."""
 IMPACT = 3.0 * GRAVITY
 """The part of an acceleration above this is badly sampled, or clipped."""
-LEARNING_AGE_S = 1.5
+WELL_SAMPLED_S = 0.03
+LEARNING_AGE_S = 1.0
+HANGING_SETTLED_S = 4.0
+"""The bias is learnt once the first stage has had this long to settle, with support and without."""
+LEGS_FOLLOWED_S = 0.25
+GAP_MEMORY_S = 1.0
+LASTING_GAP = 0.004
+FASTEST_PURSUIT = 2.0
+"""A gap between the stages that lasts is the gyro's error, not noise. One of `LASTING_GAP` rad raises gamma to 1."""
 
 
 class Tracker:
@@ -40,19 +49,24 @@ class Tracker:
         self.schedule = Schedule()
         self.bias = GyroBias(parameters["gyro_bias.limit"])
         self.extended: bool = parameters["gyro_bias.enabled"]
-        self.resting = False
         self.unsupported_s = self.disputed_s = 0.0
         self.ever_supported = False
         self.measured_velocity: Vector | None = None
         self.mean_velocity = ZERO
-        self.age = 0.0
+        self.surprise = ZERO
+        """The trusted innovation, integrated since it was last cleared, in m."""
+        self.gains = Gains(0.0, 0.0, 0.0)
+        """The gains in force: the configured ones with support, and far lower without."""
+        self._least_gamma = SECOND_STAGE / self.schedule.age
         self._gyro, self._accel = gyro, accel
+        self._lasting_gap = ZERO
+        self.lead = ZERO
+        """How far the legs' displacement is ahead of the steps given out."""
 
     def skip(self, gyro: Vector, accel: Vector) -> None:
         """Start from this sample after a gap in which anything may have happened."""
         self._gyro, self._accel = gyro, accel
         self.schedule.doubt(1.0, 0.2)
-        self.age = self.schedule.age
 
     def advance(
         self,
@@ -68,45 +82,66 @@ class Tracker:
         half = 0.5 * dt
         turn = from_rotation_vector(add_scaled(combine(half, gyro, half, self._gyro), -dt, self.bias.value))
         mean_accel = combine(0.5, accel, 0.5, unrotate(turn, self._accel))
-        self._gyro, self._accel = gyro, accel
         expected = observer.predict(dt, turn, mean_accel)
+        if dt > WELL_SAMPLED_S:
+            # What went on between two samples this far apart is a guess, as large as the motion at either end.
+            guess = 0.5 * dt * min(dt / 0.25, 1.0) ** 2
+            push = norm(add_scaled(mean_accel, -GRAVITY, observer.tilt)) + norm(sub(accel, self._accel))
+            schedule.doubt(guess * push, guess * max(norm(gyro), norm(self._gyro)))
         if (excess := norm(accel) - IMPACT) > 0.0:
             schedule.doubt(excess * dt, 0.0)
+        self._gyro, self._accel = gyro, accel
 
         if before is None or after is None:
             support.trust = 0.0
         else:
             support.measure(dt, turn, before, after, expected, schedule.velocity)
-        self.age = schedule.age
-        if not support.trust:
+        trust = support.trust
+        if not trust:
             return turn, self._coast(dt, expected, gains)
 
-        trust = support.trust
-        self.unsupported_s, self.ever_supported = 0.0, True
+        self.unsupported_s, self.ever_supported, self.gains = 0.0, True, gains
         self.measured_velocity = scale(1.0 / dt, support.step)
         alpha1, alpha2 = schedule.gains(dt, LEGS, trust)
-        if not self.extended:
-            observer.correct(dt, self.measured_velocity, *gains)
-            return turn, support.step
-        alpha1, alpha2 = max(alpha1, trust * gains.alpha1), max(alpha2, trust * gains.alpha2)
-        observer.correct(
-            dt, self.measured_velocity, alpha1, alpha2, max(gains.gamma, SECOND_STAGE / self.age)
-        )
-        if trust > 0.5:
-            self.disputed_s = max(0.0, self.disputed_s - dt)
-            if self.age > LEARNING_AGE_S and not self.resting:
-                self.bias.learn_in_motion(dt, observer, alpha2, gains)
+        if self.extended:
+            alpha1, alpha2 = max(alpha1, trust * gains.alpha1), max(alpha2, trust * gains.alpha2)
+            observer.correct(dt, self.measured_velocity, alpha1, alpha2, max(gains.gamma, self._least_gamma))
         else:
+            observer.correct(dt, self.measured_velocity, *gains)
+        self.surprise = add_scaled(self.surprise, trust * dt, observer.innovation)
+        if trust < 0.5:
             self._dispute(dt)
-        return turn, combine(trust, support.step, (1.0 - trust) * dt, expected)
+        elif self.disputed_s:
+            self.disputed_s = max(0.0, self.disputed_s - dt)
 
-    def remember_velocity(self, dt: float) -> None:
-        """Keep the mean velocity of the last second of support, and let it fade once there is none."""
+        # The step is the observer's, which is smooth, and in the long run the legs', which do not drift.
+        self.lead = add_scaled(self.lead, trust, add_scaled(support.step, -dt, expected))
+        catch_up = dt / (LEGS_FOLLOWED_S + dt)
+        step = combine(dt, expected, catch_up, self.lead)
+        self.lead = scale(1.0 - catch_up, self.lead)
+        return turn, step
+
+    def review(self, dt: float, resting: bool) -> Vector:
+        """The slow part of the work, for the time dt since it was last done. Returns the mean innovation."""
+        observer, age = self.observer, self.schedule.age
+        surprise, self.surprise = self.surprise, ZERO
+        gap = sub(observer.intermediate, observer.tilt)
+        self._lasting_gap = add_scaled(
+            self._lasting_gap, dt / (GAP_MEMORY_S + dt), sub(gap, self._lasting_gap)
+        )
+        pursuit = (norm(cross(self._lasting_gap, observer.tilt)) / LASTING_GAP) ** 2
+        self._least_gamma = max(SECOND_STAGE / age, min(pursuit, FASTEST_PURSUIT))
         if self.unsupported_s:
             self.mean_velocity = scale(5.0 / (5.0 + dt), self.mean_velocity)
-        elif self.age > 0.3:
-            change = sub(self.observer.velocity, self.mean_velocity)
+        elif age > 0.3:
+            change = sub(observer.velocity, self.mean_velocity)
             self.mean_velocity = add_scaled(self.mean_velocity, dt / (1.0 + dt), change)
+        settled = self.unsupported_s > HANGING_SETTLED_S or (age > LEARNING_AGE_S and not self.unsupported_s)
+        if self.extended and settled and not resting and not self.disputed_s:
+            self.bias.learn_in_motion(
+                dt, scale(self.gains.alpha2 / GRAVITY, surprise), observer.tilt, self.gains
+            )
+        return scale(1.0 / dt, surprise)
 
     def _dispute(self, dt: float) -> None:
         self.schedule.drift(dt, COASTING_NOISE)
@@ -121,10 +156,14 @@ class Tracker:
         self.measured_velocity = None
         self.unsupported_s += dt
         hanging_s = self.unsupported_s - LONGEST_FLIGHT_S
-        aided = hanging_s > 0.0 or not self.ever_supported
-        self.schedule.drift(dt, HANGING_NOISE if aided else COASTING_NOISE)
-        alpha1, alpha2 = self.schedule.gains(dt, HANGING, float(aided))
-        gamma = max(gains.gamma, SECOND_STAGE / self.age) if aided else gains.gamma
-        self.observer.correct(dt, self.mean_velocity, alpha1, alpha2, gamma)
+        if hanging_s > 0.0 or not self.ever_supported:
+            self.schedule.drift(dt, HANGING_NOISE)
+            self.gains = Gains(*self.schedule.gains(dt, HANGING, 1.0), max(gains.gamma, self._least_gamma))
+            self.observer.correct(dt, self.mean_velocity, *self.gains)
+            self.surprise = add_scaled(self.surprise, dt, self.observer.innovation)
+        else:
+            self.schedule.drift(dt, COASTING_NOISE)
+            self.schedule.gains(dt, HANGING, 0.0)
+            self.observer.correct(dt, expected, 0.0, 0.0, gains.gamma)
         # With nothing to measure it by, the position comes to a stop within a few seconds.
         return scale(dt / (1.0 + max(hanging_s, 0.0) ** 4), expected)
