@@ -141,6 +141,11 @@ class Estimate:
         return self._sigmas.position
 
     @property
+    def _variances(self) -> list[float]:
+        """In the order of `Sigmas`. None is 0, which a message would take for "unknown"."""
+        return [sigma * sigma + 1e-12 for sigma in self._sigmas]
+
+    @property
     def _imu_pose(self) -> Pose:
         return self._imu_position, self.imu_orientation_xyzw
 

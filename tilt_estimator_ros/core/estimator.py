@@ -165,6 +165,12 @@ class Estimator:
                 odometry.settling = unsure and time - self._began < LONGEST_SETTLING_S
         return estimate
 
+    def _distrust(self) -> None:
+        """Samples were lost or false, though their stamps do not show it: converge again."""
+        if self._time is not None:
+            self._tracker.schedule.doubt(1.0, 0.2)
+            self._monitor.restart()
+
     def _start(self, time: float, gyro: Vector, accel: Vector, posture: Posture) -> None:
         # A falling or stumbling robot's accelerometer points anywhere; its legs are the better guess then.
         plausible = abs(norm(accel) - GRAVITY) < 0.3 * GRAVITY

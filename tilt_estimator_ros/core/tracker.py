@@ -88,8 +88,8 @@ class Tracker:
             guess = 0.5 * dt * min(dt / 0.25, 1.0) ** 2
             push = norm(add_scaled(mean_accel, -GRAVITY, observer.tilt)) + norm(sub(accel, self._accel))
             schedule.doubt(guess * push, guess * max(norm(gyro), norm(self._gyro)))
-        if (excess := norm(accel) - IMPACT) > 0.0:
-            schedule.doubt(excess * dt, 0.0)
+        if (excess := norm(mean_accel) - IMPACT) > 0.0:
+            schedule.doubt(2.0 * excess * dt, 0.0)
         self._gyro, self._accel = gyro, accel
 
         if before is None or after is None:

@@ -62,6 +62,8 @@ class _Loader(yaml.SafeLoader):
 
 for _tag in ("int", "float", "timestamp"):
     _Loader.add_constructor(f"tag:yaml.org,2002:{_tag}", _Loader.construct_number)
+# launch_ros writes its lists with this tag. It makes a plain list here.
+_Loader.add_constructor("tag:yaml.org,2002:python/tuple", _Loader.construct_sequence)
 
 
 def load_parameters(

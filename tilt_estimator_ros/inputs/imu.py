@@ -1,0 +1,165 @@
+"""The IMU, whose stamps are the estimator's clock. Only sane samples, in order, get past here."""
+
+from collections import deque
+from collections.abc import Callable
+from itertools import pairwise
+from math import dist, hypot
+
+from ..core.estimator import LARGEST_ACCEL, LARGEST_GYRO, LONGEST_STEP_S
+from ..core.parameters import Parameters
+from ..core.vectors import Vector
+from . import cdr
+from .problems import Problems
+from .stream import SECOND, Stream
+
+LEAST_STEP = 1000
+LONGEST_STEP = round(LONGEST_STEP_S * SECOND)
+LOOP = SECOND
+"""Stamps that go back by more than this have started again."""
+LOOP_SAMPLES = 5
+FROZEN = SECOND // 10
+GAP = SECOND // 20
+
+Sample = tuple[int, int, Vector, Vector]
+"""The stamp, when it came, the gyro and the accelerometer."""
+
+
+class ImuStream(Stream):
+    """An Imu topic. A stamp far from the last is held until the next ones show whether the clock really moved."""
+
+    def __init__(
+        self,
+        parameters: Parameters,
+        problems: Problems,
+        on_sample: Callable[[int, int, Vector, Vector], None],
+        on_loop: Callable[[], None],
+        on_break: Callable[[], None],
+    ) -> None:
+        super().__init__(parameters, "imu.topic", "sensor_msgs/msg/Imu", True, problems)
+        self._gyro_scale, self._accel_scale = parameters["imu.gyro_scale"], parameters["imu.accel_scale"]
+        self._on_sample, self._on_loop, self._on_break = on_sample, on_loop, on_break
+        self.gaps = self.longest_gap = 0
+        self._last: Sample | None = None
+        self._held: list[Sample] = []
+        self._spikes: list[Sample] = []
+        self._late = self._repeats = self._changed = 0
+        self._accels: deque[Vector] = deque(maxlen=16)
+
+    def flush(self) -> None:
+        """No more samples will come, so use one that was held after a short gap."""
+        if self._held and self._last and 0 < self._held[0][0] - self.stamp <= LONGEST_STEP:
+            self._release()
+
+    def _take(self, data: bytes, received_ns: int) -> None:
+        stamp, (gx, gy, gz, ax, ay, az) = cdr.read_imu(data)
+        k, j = self._gyro_scale, self._accel_scale
+        gyro, accel = (k * gx, k * gy, k * gz), (j * ax, j * ay, j * az)
+        if not (hypot(*gyro) < LARGEST_GYRO and hypot(*accel) < LARGEST_ACCEL):
+            self._refuse(gyro, accel)
+            return
+        if self._by_arrival:
+            stamp = received_ns
+        sample, step = (stamp, received_ns, gyro, accel), stamp - self.stamp
+        if self._last and LEAST_STEP <= step <= SECOND // 50 + 3.0 * self.period:
+            if self._held:
+                self._abandon()
+            self._accept(sample)
+        elif self._last and -LOOP < step < LEAST_STEP:
+            self._late += 1
+            self.drop("late", "that came out of order, or repeat a stamp")
+        else:
+            self._hold(sample, step)
+
+    def _refuse(self, gyro: Vector, accel: Vector) -> None:
+        if hypot(*gyro) < 40.0 * LARGEST_GYRO and hypot(*accel) < LARGEST_ACCEL:
+            why = f"with a rate above {LARGEST_GYRO:g} rad/s: a glitch, or the gyro is in degrees"
+            self.drop("range", why, f"imu.gyro_scale: {0.0174533 * self._gyro_scale:.6g} if it is")
+        else:
+            self.drop("values", "with a value that is not finite, or beyond any IMU's range")
+
+    def _hold(self, sample: Sample, step: int) -> None:
+        held = self._held
+        if held and sample[0] == held[-1][0]:
+            stuck = not self._last and self.count > 10
+            why = f"whose stamps are all {sample[0] / SECOND:g}" if stuck else "that repeat a stamp"
+            self.drop("stamps", why, "time_source: receive" if stuck else "", "error" if stuck else "warning")
+            return
+        if held and not LEAST_STEP <= sample[0] - held[-1][0] <= 2 * SECOND:
+            self._abandon()
+        self._held.append(sample)
+        if len(self._held) >= (LOOP_SAMPLES if self._last and step < 0 else 2):
+            self._release()
+
+    def _abandon(self) -> None:
+        for _ in self._held:
+            self.drop("wild", "whose stamps are far from their neighbours'")
+        self._held = []
+
+    def _release(self) -> None:
+        held, self._held = self._held, []
+        step = held[0][0] - self.stamp
+        if self._last and step < 0:
+            self.note("loop", f"its stamps went back by {-step / SECOND:.3f} s, so the estimate starts again")
+            self._last = None
+            self._on_loop()
+        elif self._last and step > LONGEST_STEP:
+            kept = "the heading and position are kept, and the tilt converges again"
+            self.note("jump", f"its stamps jumped ahead by {step / SECOND:.3f} s; {kept}")
+        elif self._last and step > GAP and step > 3.0 * self.period > 0.0:
+            self.gaps, self.longest_gap = self.gaps + 1, max(self.longest_gap, step)
+            text = f"gaps in its stamps: {self.gaps}, the longest {self.longest_gap / 1e6:.0f} ms"
+            self.note("gaps", f"{text}; check the driver and the load on its computer")
+        self._problems.passed(f"{self.parameter} stamps")
+        for sample in held:
+            self._accept(sample)
+
+    def _accept(self, sample: Sample) -> None:
+        stamp, received, gyro, accel = sample
+        last = self._last
+        if (
+            last
+            and (dist(gyro, last[2]) > 3.0 or dist(accel, last[3]) > 100.0)
+            and self._is_spike(sample, last)
+        ):
+            self.drop("spike", "with a spike in them")
+            return
+        if last and accel == last[3] and gyro == last[2]:
+            self._repeats += 1
+            if self._repeats > 10 and stamp - self._changed > FROZEN and self._was_noisy():
+                self._late += 1
+                self.drop("frozen", "that repeat one reading exactly: the sensor is frozen", severity="error")
+                return
+        else:
+            self._repeats, self._changed = 0, stamp
+            self._accels.append(accel)
+        if self._late:
+            if self._late * self.period > GAP:
+                self._problems.passed(f"{self.parameter} frozen")
+                self._on_break()
+            self._late = 0
+        if self._spikes:
+            self._spikes = []
+        self._last = sample
+        self._mark(stamp, received)
+        self._on_sample(stamp, received, gyro, accel)
+
+    def _is_spike(self, sample: Sample, last: Sample) -> bool:
+        """Whether a sample leaps from the last by enough to do harm, with no neighbour to bear it out."""
+        period = self.period / SECOND
+
+        def leaps(other: Sample) -> bool:
+            turn, push = dist(sample[2], other[2]), dist(sample[3], other[3])
+            span = abs(sample[0] - other[0]) / SECOND
+            return (turn > 3.0 + 100.0 * span and turn * period > 0.005) or (
+                push > 100.0 and push * period > 0.7
+            )
+
+        if not leaps(last) or len(self._spikes) >= 3 or not all(map(leaps, self._spikes)):
+            return False
+        self._spikes.append(sample)
+        return True
+
+    def _was_noisy(self) -> bool:
+        """A simulation without noise may truly repeat itself. A sensor that was noisy until now cannot."""
+        changes = [sum(after) - sum(before) for before, after in pairwise(self._accels)]
+        return sum(first * second < -1e-9 for first, second in pairwise(changes)) >= 5

@@ -1,0 +1,229 @@
+"""Joint positions at the IMU's time, from messages that may name any joints in any order at any rate.
+
+Between messages the positions are carried forward at the speed that the messages' own stamps give. Reported
+velocities are never read: they are often missing, NaN or spiky.
+"""
+
+from collections import deque
+from dataclasses import dataclass, field
+from math import tau
+from typing import Any
+
+import numpy as np
+
+from ..core.kinematics import Array, Kinematics
+from ..core.parameters import Parameters
+from .cdr import JointStateReader
+from .problems import Problems, listed
+from .stream import SECOND, Queued
+
+LARGEST_JUMP, FASTEST = 0.15, 40.0
+"""A joint that the estimate needs moves by no more than this many rad, plus this many a second."""
+LARGEST_POSITION = 1e6
+MOST_GROUPS = 64
+NEVER = -(10**20)
+
+
+@dataclass
+class _Group:
+    """A set of joints that come in one message, with their recent positions."""
+
+    joints: frozenset[int]
+    index: Any
+    needed: bool
+    history: deque[tuple[int, Array]] = field(default_factory=lambda: deque(maxlen=32))
+    stamp: int = NEVER
+    used_at: int = NEVER
+    period: float = 0.0
+
+
+@dataclass
+class _Layout:
+    """How one list of names maps to the model: `group.index` takes `source * gain + shift`."""
+
+    group: _Group
+    source: Any
+    mimic: tuple[Array, Array] | None
+
+
+class JointStream(Queued):
+    """A JointState topic."""
+
+    def __init__(self, parameters: Parameters, kinematics: Kinematics, problems: Problems) -> None:
+        self._kinematics = kinematics
+        self._index = {name: i for i, name in enumerate(kinematics.joint_names)}
+        self._needed = frozenset(kinematics.chain.tolist())
+        self._reader = JointStateReader()
+        self._layouts: dict[tuple[str, ...], _Layout | None] = {}
+        self._groups: dict[frozenset[int], _Group] = {}
+        self._last_names: tuple[str, ...] | None = None
+        self._last_layout: _Layout | None = None
+        self._unknown: list[str] = []
+        turning = {joint.name for joint in kinematics.urdf.joints if joint.kind != "prismatic"}
+        self._turns = np.array([tau * (name in turning) for name in kinematics.joint_names])
+        super().__init__(parameters, "joints.topic", "sensor_msgs/msg/JointState", True, problems)
+
+    def forget(self) -> None:
+        """Drop what was used so far, since the IMU's time has gone back."""
+        super().forget()
+        self._positions = np.zeros(len(self._index))
+        self._owners: dict[int, _Group] = {}
+        self._active: list[_Group] = []
+        """The groups that gave some joint its present position, oldest first."""
+        self._complete = not self._needed
+        for group in self._groups.values():
+            group.history.clear()
+            group.stamp = NEVER
+
+    def at(self, now: int, received: int) -> Array | None:
+        """All the model's positions at the IMU's time, or None if one that is needed is out of date."""
+        self._catch_up(now, received)
+        self.stale, usable = not self._complete, self._complete
+        positions = self._positions
+        for group in self._active:
+            age = now - group.stamp
+            if not age:
+                continue
+            if age > self._timeout or now - group.used_at > self._patience() + 3.0 * group.period:
+                usable &= not group.needed
+                self.stale |= group.needed and age > self._timeout
+            else:
+                positions = self._carried_forward(positions, group, age)
+        return positions if usable else None
+
+    def complain(self, now: int, received: int) -> None:
+        """Say why the stream is stale at the IMU's time `now`."""
+        seen = frozenset().union(*(group.joints for group in self._groups.values()))
+        silent = {
+            i for i in self._needed if i in self._owners and now - self._owners[i].stamp > self._timeout
+        }
+        names = self._kinematics.joint_names
+        if self.count > self.dropped and (missing := sorted(self._needed - seen)):
+            text = (
+                f"the joints {listed([names[i] for i in missing])} are missing, and the estimate needs them"
+            )
+            if self._unknown:
+                text += f"; it names {listed(self._unknown, 4)}, which the URDF lacks"
+            self.note("stale", text, "", "error")
+        elif silent and now - self._used <= self._timeout:
+            self.note("stale", f"the joints {listed([names[i] for i in sorted(silent)])} have stopped coming")
+        else:
+            super().complain(now, received)
+
+    def _take(self, data: bytes, received_ns: int) -> None:
+        stamp, names, values = self._reader.read(data)
+        if len(names) != len(values) or not names:
+            self.drop("length", f"such as one with {len(names)} names and {len(values)} positions")
+            return
+        if names is not self._last_names:
+            self._last_names, self._last_layout = names, self._layout(names)
+        if layout := self._last_layout:
+            values = values[layout.source]
+            self._push(stamp, received_ns, (layout, values))
+
+    def _use(self, stamp: int, now: int, value: Any) -> bool:
+        layout, values = value
+        group, before = layout.group, self._positions
+        # vdot gives infinity or NaN without the warnings that other NumPy operations would print.
+        if not np.vdot(values, values) < LARGEST_POSITION**2:
+            values = self._mended(layout, values)
+            if values is None:
+                self.drop("values", "with a position that is not finite, or absurd")
+                return False
+        positions = before.copy()
+        positions[group.index] = values * layout.mimic[0] + layout.mimic[1] if layout.mimic else values
+        change = positions - before
+        if (change.dot(change) > LARGEST_JUMP**2 or not np.count_nonzero(values)) and not self._believe(
+            group, stamp, values, change
+        ):
+            return False
+        if stamp <= group.stamp:
+            self.drop("late", "that came out of order, or repeat a stamp")
+            return False
+        if stamp - group.stamp < self._timeout:
+            group.period += 0.1 * (stamp - group.stamp - group.period)
+        group.stamp, group.used_at, self._positions = stamp, now, positions
+        group.history.append((stamp, positions))
+        if not self._active or self._active[-1] is not group:
+            self._owners |= dict.fromkeys(group.joints, group)
+            owning = {id(each) for each in self._owners.values()}
+            self._active = [each for each in self._active if each is not group and id(each) in owning] + [
+                group
+            ]
+            self._complete = self._needed <= self._owners.keys()
+        return True
+
+    def _believe(self, group: _Group, stamp: int, values: Array, change: Array) -> bool:
+        """Whether to take a message that is all zeros, or far from the last."""
+        fresh = [
+            i for i in group.joints if i in self._owners and stamp - self._owners[i].stamp < self._timeout
+        ]
+        if not fresh:
+            return True
+        jumps = np.abs(self._wrapped(change))
+        was_zero, is_zero = not self._positions[fresh].any(), not values.any()
+        if was_zero != is_zero and jumps[fresh].max() > 0.02:
+            if is_zero:
+                why = "of all zeros between the real ones: a second publisher, such as joint_state_publisher. Stop it"
+                self.drop("zeros", why, severity="error")
+                return False
+            group.history.clear()
+            group.stamp = NEVER
+            return True
+        needed = [i for i in fresh if i in self._needed]
+        elapsed = (stamp - min((self._owners[i].stamp for i in needed), default=stamp)) / SECOND
+        # A sample in a burst may really be a whole period later than its stamp says.
+        if needed and jumps[needed].max() > LARGEST_JUMP + FASTEST * max(elapsed, group.period / SECOND):
+            self.drop("jump", "in which a joint jumps: a glitch, degrees for radians, or a second publisher")
+            return False
+        return True
+
+    def _mended(self, layout: _Layout, values: Array) -> Array | None:
+        """Keep the last position of a joint that has none, unless the estimate needs that joint."""
+        bad = np.array([not abs(value) < LARGEST_POSITION for value in values.tolist()])
+        if not self._needed.isdisjoint(layout.group.index[bad].tolist()):
+            return None
+        return np.where(bad, self._positions[layout.group.index], values)
+
+    def _wrapped(self, change: Array) -> Array:
+        return change - self._turns * np.rint(change / tau)
+
+    def _carried_forward(self, positions: Array, group: _Group, age: int) -> Array:
+        # The speed is taken over at least as long as it is applied for, so that no noise is amplified.
+        for then, earlier in reversed(group.history):  # noqa: B007
+            if group.stamp - then >= 0.9 * age:
+                break
+        if group.stamp - then < 0.25 * age:
+            return positions
+        latest = group.history[-1][1]
+        change = latest - earlier
+        if change.dot(change) > 9.0:
+            change = self._wrapped(change)
+        if len(self._active) == 1:
+            return latest + change * (age / (group.stamp - then))
+        owned = [i for i in group.joints if self._owners[i] is group]
+        positions = positions.copy()
+        positions[owned] += change[owned] * (age / (group.stamp - then))
+        return positions
+
+    def _layout(self, names: tuple[str, ...]) -> _Layout | None:
+        if names in self._layouts:
+            return self._layouts[names]
+        if len(self._layouts) >= MOST_GROUPS:
+            self._layouts.clear()
+            self._groups = {group.joints: group for group in self._active}
+        self._unknown = [name for name in names if name not in self._index][:50] or self._unknown
+        column = {self._index[name]: i for i, name in enumerate(names) if name in self._index}
+        rules = {index: (i, 1.0, 0.0) for index, i in column.items()}
+        followers = self._kinematics.followers(set(column))
+        rules |= {index: (column[master], gain, shift) for index, master, gain, shift in followers}
+        layout = None
+        if rules:
+            joints, index = frozenset(rules), sorted(rules)
+            group = self._groups.setdefault(
+                joints, _Group(joints, np.array(index), bool(joints & self._needed))
+            )
+            source, gain, shift = map(np.array, zip(*(rules[i] for i in index), strict=True))
+            layout = _Layout(group, source, (gain, shift) if followers else None)
+        self._layouts[names] = layout
+        return layout

@@ -1,0 +1,41 @@
+"""A foot's wrench, measured or desired."""
+
+from math import hypot
+from typing import Any
+
+from ..core.contacts import LARGEST_WRENCH, Wrench, finite_part
+from ..core.parameters import Parameters
+from . import cdr
+from .problems import Problems
+from .stream import Queued
+
+
+class WrenchStream(Queued):
+    """A WrenchStamped topic. Its `frame_id` is ignored: the configured frames decide."""
+
+    def __init__(self, parameters: Parameters, parameter: str, required: bool, problems: Problems) -> None:
+        super().__init__(parameters, parameter, "geometry_msgs/msg/WrenchStamped", required, problems)
+        self._wrench: Wrench | None = None
+
+    def at(self, now: int, received: int) -> Wrench | None:
+        """The wrench at the IMU's time, or None if it is out of date."""
+        self._catch_up(now, received)
+        self.stale = now - self._used > self._timeout
+        if self.stale or (now != self._used_at and now - self._used_at > self._patience()):
+            return None
+        return self._wrench
+
+    def _take(self, data: bytes, received_ns: int) -> None:
+        stamp, values = cdr.read_wrench(data)
+        wrench = values if hypot(*values) < LARGEST_WRENCH else finite_part(values)
+        if wrench is None:
+            self.drop("values", "whose force is not finite, or absurd")
+        else:
+            self._push(stamp, received_ns, wrench)
+
+    def _use(self, stamp: int, now: int, value: Any) -> bool:
+        if stamp < self._used:
+            self.drop("late", "that came out of order")
+            return False
+        self._wrench = value
+        return True

@@ -1,0 +1,74 @@
+"""The output topics that follow the IMU, each with its type, its rate and its encoder."""
+
+from dataclasses import dataclass
+
+from ..core.errors import TiltEstimatorError
+from ..core.estimator import Estimator
+from ..core.parameters import Parameters
+from . import messages
+from .markers import markers
+from .messages import SECOND, Encoder
+
+VECTOR, POINT = "geometry_msgs/msg/Vector3Stamped", "geometry_msgs/msg/PointStamped"
+
+
+@dataclass
+class Channel:
+    """One output. `period` is in ns, and 0 for every sample."""
+
+    topic: str
+    message_type: str
+    period: int
+    encode: Encoder
+    description: str
+    _next: int = 0
+
+    def due(self, stamp_ns: int) -> bool:
+        """Whether a message is wanted for this stamp. Asking counts as sending it."""
+        if not self.period:
+            return True
+        late = stamp_ns - self._next
+        if -self.period <= late < 0:
+            return False
+        self._next = (self._next if 0 <= late < self.period else stamp_ns) + self.period
+        return True
+
+
+def channels(parameters: Parameters, estimator: Estimator) -> list[Channel]:
+    """The outputs, those that a controller waits for first."""
+    kinematics, odom = estimator._kinematics, parameters["odom_frame"]
+    sensor, root = kinematics.imu_link, kinematics.urdf.root
+    footprint = parameters["footprint_frame"] if parameters["publish_footprint"] else ""
+    for name, used in (("odom_frame", parameters["publish_tf"]), ("footprint_frame", footprint)):
+        if used and parameters[name] in kinematics.urdf.masses:
+            raise TiltEstimatorError(f"parameter {name}: {parameters[name]!r} is already a link of the URDF")
+
+    def channel(topic: str, message_type: str, rate: str, encode: Encoder, description: str) -> Channel:
+        hertz = parameters[f"rates.{rate}"]
+        return Channel(
+            topic, message_type, round(SECOND / max(hertz, 1e-6)) if hertz else 0, encode, description
+        )
+
+    tf = messages.transforms(odom, root, parameters["publish_tf"], footprint)
+    shapes = markers(odom, len(parameters["feet"]), kinematics.mass)
+    # fmt: off
+    table = [
+        channel("~/odom", "nav_msgs/msg/Odometry", "odom", messages.odometry(odom, kinematics.base_link),
+                "Pose of `base_frame` in `odom_frame`; twist of its origin, in `base_frame`; covariances."),
+        channel("~/tilt", VECTOR, "tilt", messages.vector(sensor, "tilt"),
+                "The estimated vertical in the IMU frame, as a unit vector."),
+        channel("~/imu", "sensor_msgs/msg/Imu", "imu", messages.imu(sensor),
+                "The IMU frame's orientation in `odom_frame`, the gyro less its bias, the acceleration; covariances."),
+        channel("/tf", "tf2_msgs/msg/TFMessage", "tf", tf,
+                "`odom_frame` to the URDF's root link, and optionally that to `footprint_frame`."),
+        channel("~/anchor", POINT, "anchor", messages.vector(odom, "anchor"), "The anchor, in `odom_frame`."),
+        channel("~/com", POINT, "com", messages.vector(odom, "com"), "The centre of mass, in `odom_frame`."),
+        channel("~/com_velocity", VECTOR, "com", messages.vector(odom, "com_velocity"),
+                "Its velocity, in `odom_frame`."),
+        channel("~/dcm", POINT, "com", messages.vector(odom, "dcm"),
+                "The divergent component of motion, in `odom_frame`."),
+        channel("~/markers", "visualization_msgs/msg/MarkerArray", "markers", shapes,
+                "Tilt (coloured by status), anchor, foot forces, centre of mass and DCM."),
+    ]
+    # fmt: on
+    return [each for each in table if each.topic != "/tf" or parameters["publish_tf"] or footprint]

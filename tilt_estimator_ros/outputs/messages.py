@@ -1,0 +1,118 @@
+"""An estimate as the bytes of each output message."""
+
+from collections.abc import Callable
+from math import atan2
+from operator import attrgetter
+
+from ..core.estimate import Estimate
+from ..core.heading import heading_error, upright
+from ..core.kinematics import Pose, transform
+from ..core.odometry import body_axis
+from ..core.vectors import (
+    IDENTITY,
+    UP,
+    X_AXIS,
+    Quaternion,
+    Vector,
+    compose,
+    from_yaw,
+    inverse,
+    rotate,
+    sub,
+    unrotate,
+)
+from .cdr import Template
+
+SECOND = 1_000_000_000
+Encoder = Callable[[int, Estimate], bytes]
+
+
+def vector(frame: str, name: str) -> Encoder:
+    """A Vector3Stamped or a PointStamped, which share their layout, of one of the estimate's vectors."""
+    pack, read = Template().header(frame).open("d", 3).compile().pack, attrgetter(name)
+    return lambda stamp, estimate: pack(*divmod(stamp, SECOND), *read(estimate))
+
+
+def imu(frame: str) -> Encoder:
+    """An Imu. The orientation's covariance is about the odometry frame's axes."""
+    template = (
+        Template().header(frame).open("d", 4).diagonal(3).open("d", 3).diagonal(3).open("d", 3).diagonal(3)
+    )
+    pack = template.compile().pack
+
+    def encode(stamp: int, estimate: Estimate) -> bytes:
+        tilt, _, heading, _, gyro, accel = estimate._variances
+        orientation = (*estimate.imu_orientation_xyzw, tilt, tilt, heading)
+        rate, force = (*estimate.gyro, gyro, gyro, gyro), (*estimate._accel, accel, accel, accel)
+        return pack(*divmod(stamp, SECOND), *orientation, *rate, *force)
+
+    return encode
+
+
+def odometry(frame: str, base: str) -> Encoder:
+    """An Odometry."""
+    template = Template().header(frame).string(base).open("d", 7).diagonal(6).open("d", 6).diagonal(6)
+    pack = template.compile().pack
+
+    def encode(stamp: int, estimate: Estimate) -> bytes:
+        tilt, velocity, heading, position, gyro, _ = estimate._variances
+        pose = (
+            *estimate.position,
+            *estimate.orientation_xyzw,
+            position,
+            position,
+            position,
+            tilt,
+            tilt,
+            heading,
+        )
+        twist = (*estimate.linear_velocity, *estimate.angular_velocity, velocity, velocity, velocity)
+        return pack(*divmod(stamp, SECOND), *pose, *twist, gyro, gyro, gyro)
+
+    return encode
+
+
+def transforms(frame: str, root: str, with_root: bool, footprint: str) -> Encoder:
+    """A TFMessage: the odometry frame to the root link, and the root link to a footprint if one is named."""
+    template = Template().fixed("I", with_root + bool(footprint))
+    if with_root:
+        template.header(frame).string(root).open("d", 7)
+    if footprint:
+        template.header(root).string(footprint).open("d", 7)
+    pack = template.compile().pack
+    level: list[Quaternion] = []
+
+    def encode(stamp: int, estimate: Estimate) -> bytes:
+        time = divmod(stamp, SECOND)
+        position, orientation = root_pose(estimate)
+        values = (*time, *position, *orientation) if with_root else ()
+        if not footprint:
+            return pack(*values)
+        if not level:
+            level.append(upright(rotate(estimate._posture.imu_in_root[1], body_axis(estimate._posture))))
+        facing = from_yaw(_yaw(orientation, level[0]))
+        place = unrotate(orientation, sub(_between_feet(estimate), position))
+        return pack(*values, *time, *place, *compose(inverse(orientation), facing))
+
+    return encode
+
+
+def root_pose(estimate: Estimate) -> Pose:
+    """The URDF's root link in the odometry frame."""
+    offset, mounting = estimate._posture.imu_in_root
+    orientation = compose(estimate.imu_orientation_xyzw, inverse(mounting))
+    return sub(estimate._imu_position, rotate(orientation, offset)), orientation
+
+
+def _yaw(orientation: Quaternion, level: Quaternion) -> float:
+    x, y, z = rotate(orientation, X_AXIS)
+    if abs(z) < 0.7 and level == IDENTITY and unrotate(orientation, UP)[2] > 0.5:
+        return atan2(y, x)  # What the general case gives near upright, for less.
+    return -heading_error(orientation, level)
+
+
+def _between_feet(estimate: Estimate) -> Vector:
+    """REP-120's origin: midway between the soles, at the height of the lowest."""
+    soles = [transform(estimate._imu_pose, sole) for sole, _ in estimate._posture.soles]
+    xs, ys, zs = zip(*soles, strict=True)
+    return sum(xs) / len(xs), sum(ys) / len(ys), min(zs)
