@@ -11,7 +11,8 @@ from tilt_estimator_ros.core.errors import TiltEstimatorError
 
 SETTLE_S = 3.0
 WINDOW_S = 2.0
-SAME_STAMP_S = 0.002
+EARLY_S, SAME_STAMP_S = 1e-5, 0.002
+"""An estimate counts as at a true pose's stamp from this much before it to this much after."""
 LEAST_COVER = 0.9
 
 FIGURES = {
@@ -40,7 +41,7 @@ def score(truth: np.ndarray, estimate: np.ndarray) -> dict[str, float]:
 
 def poses_at(times: np.ndarray, poses: np.ndarray, bridge_s: float = 0.0) -> tuple[np.ndarray, np.ndarray]:
     """Return which of `times` have a pose, and those poses. Gaps under `bridge_s` are interpolated."""
-    index = np.minimum(np.searchsorted(poses[:, 0], times - 1e-5), len(poses) - 1)
+    index = np.minimum(np.searchsorted(poses[:, 0], times - EARLY_S), len(poses) - 1)
     before, after = poses[np.maximum(index - 1, 0)], poses[index]
     same = np.abs(after[:, 0] - times) < SAME_STAMP_S
     gap = after[:, 0] - before[:, 0]
@@ -55,6 +56,12 @@ def vertical(xyzw: np.ndarray) -> np.ndarray:
     """Return the world's z axis in the frames that have these orientations."""
     x, y, z, w = (xyzw / np.linalg.norm(xyzw, axis=1, keepdims=True)).T
     return np.column_stack([2 * (x * z - w * y), 2 * (y * z + w * x), 1 - 2 * (x * x + y * y)])
+
+
+def lean(xyzw: np.ndarray) -> np.ndarray:
+    """Return the roll, the pitch and, for a frame whose z points down, the roll from there (rad)."""
+    x, y, z = vertical(xyzw).T
+    return np.column_stack([np.arctan2(y, z), np.arctan2(-x, np.hypot(y, z)), np.arctan2(-y, -z)])
 
 
 def tilt_error(truth: np.ndarray, estimate: np.ndarray) -> np.ndarray:
