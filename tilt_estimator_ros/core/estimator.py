@@ -34,6 +34,14 @@ Numbers = Sequence[float] | Array
 class Estimator:
     """Tilt, orientation, odometry and centre of mass of a legged robot, given the text of its URDF."""
 
+    _time: float | None
+    _began: float
+    _reviewed: float
+    _before: Posture | None
+    """The posture at the last sample, if it was known."""
+    _shown: Posture
+    """The last posture that was."""
+
     def __init__(self, urdf: str, parameters: Parameters) -> None:
         self._parameters = parameters
         self._kinematics = Kinematics(urdf, parameters)
@@ -54,7 +62,7 @@ class Estimator:
     def reset(self, tilt: Numbers | None = None) -> None:
         """Start again at the next sample, from the given vertical in the IMU frame or from a guess."""
         self._first_tilt = None if tilt is None else unit(_vector(tilt, "tilt", 1e9))
-        self._time: float | None = None
+        self._time = None
 
     def step(
         self,
@@ -179,7 +187,7 @@ class Estimator:
         self._odometry = Odometry(posture, tilt)
         self._monitor = Monitor(self._kinematics, self._parameters, self._tracker)
         self._time = self._began = self._reviewed = time
-        self._before: Posture | None = None
+        self._before = None
         self._shown = posture
         self._postures: deque[tuple[float, Posture]] = deque(maxlen=64)
         self._planned = False

@@ -18,6 +18,7 @@ from .urdf import parse_urdf
 from .vectors import ZERO, Quaternion, Vector, add, rotate, sub, unrotate
 
 Array = NDArray[np.float64]
+Indices = NDArray[np.intp]
 Pose = tuple[Vector, Quaternion]
 JointPositions = Array | Sequence[float] | Mapping[str, float]
 

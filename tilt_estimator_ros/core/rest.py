@@ -9,7 +9,7 @@ from math import sqrt
 
 import numpy as np
 
-from .kinematics import Array
+from .kinematics import Array, Indices
 from .vectors import ZERO, Vector, add_scaled, norm, scale, sub
 
 BLOCK_S = 0.25
@@ -39,7 +39,7 @@ class StandingStart:
     Until a rest has shown the bias, that would carry away a robot which is known not to have moved.
     """
 
-    def __init__(self, joints: Array, chain: Array, largest_bias: float) -> None:
+    def __init__(self, joints: Array, chain: Indices, largest_bias: float) -> None:
         self._joints, self._chain, self._largest_bias = joints, chain, largest_bias
         self._turned, self._elapsed = ZERO, 0.0
 
@@ -57,7 +57,7 @@ class StandingStart:
 class Rest:
     """Collects blocks, and gives out those that lie inside a rest."""
 
-    def __init__(self, chain: Array, largest_bias: float) -> None:
+    def __init__(self, chain: Indices, largest_bias: float) -> None:
         self._chain, self._largest_bias = chain, largest_bias
         self._first: Block | None = None
         self._held: list[Block] = []
@@ -109,7 +109,8 @@ class Rest:
 
     def _begin_block(self) -> None:
         self._duration, self._samples, self._turned = 0.0, 0, 0.0
-        self._gyro = self._accel = ZERO
+        self._gyro: Vector = ZERO
+        self._accel: Vector = ZERO
         self._joints: list[Array] = []
 
 

@@ -17,6 +17,8 @@ LONGEST_STEP = round(LONGEST_STEP_S * SECOND)
 LOOP = SECOND
 """Stamps that go back by more than this have started again."""
 LOOP_SAMPLES = 5
+LATEST = (2**31 - 10**6) * SECOND
+"""A ROS stamp cannot go much further."""
 FROZEN = SECOND // 10
 GAP = SECOND // 20
 
@@ -79,6 +81,9 @@ class ImuStream(Stream):
 
     def _hold(self, sample: Sample, step: int) -> None:
         held = self._held
+        if abs(sample[0]) >= LATEST:
+            self.drop("wild", "whose stamps are far from their neighbours'")
+            return
         if held and sample[0] == held[-1][0]:
             stuck = not self._last and self.count > 10
             why = f"whose stamps are all {sample[0] / SECOND:g}" if stuck else "that repeat a stamp"

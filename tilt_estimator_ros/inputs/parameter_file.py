@@ -1,5 +1,6 @@
 """ROS 2 parameter files."""
 
+import logging
 import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -63,7 +64,9 @@ class _Loader(yaml.SafeLoader):
 for _tag in ("int", "float", "timestamp"):
     _Loader.add_constructor(f"tag:yaml.org,2002:{_tag}", _Loader.construct_number)
 # launch_ros writes its lists with this tag. It makes a plain list here.
-_Loader.add_constructor("tag:yaml.org,2002:python/tuple", _Loader.construct_sequence)
+_Loader.add_constructor(
+    "tag:yaml.org,2002:python/tuple", lambda loader, node: loader.construct_sequence(node)
+)
 
 
 def load_parameters(
@@ -79,19 +82,47 @@ def load_parameters(
 
 
 def read_values(path: Path) -> dict[str, Any]:
-    """The estimator's values in a file, unchecked, by dotted name.
-
-    They are those under wildcards and under the node's default name. A file that names one other node is taken to
-    be for an estimator that was renamed.
-    """
+    """The estimator's values in a file, unchecked, by dotted name."""
     sections = read_sections(path)
-    ours = [name for name in sections if name.rpartition("/")[2] in ("**", "*", NODE_NAME)]
-    if not ours and len(sections) == 1 and any(map(_describes_robot, *sections.values())):
-        ours = list(sections)
-    if not ours:
+    if not _keys_for(sections, None):
         raise TiltEstimatorError(f"{path} is keyed to {', '.join(sections)}: key it to {NODE_NAME} or to /**")
-    values = {key: value for name in ours for key, value in sections[name].items()}
-    return {name: value for name, value in values.items() if not belongs_to_ros(name)}
+    return {name: value for name, value in select(sections, path, None).items() if not belongs_to_ros(name)}
+
+
+def select(sections: dict[str, dict[str, Any]], path: Path, node: str | None) -> dict[str, Any]:
+    """The values for the node with this full name; offline, for the default name in any namespace.
+
+    Where none is keyed to it, those of the one node that looks like an estimator are taken, with a warning.
+    """
+    keys = _keys_for(sections, node)
+    if strangers := [key for key in keys or sections if not _matches(key, node)]:
+        outcome = "it is used all the same" if keys else "it is ignored"
+        text = (
+            f"{path} is keyed to {', '.join(strangers)}, not to {node or NODE_NAME}; {outcome}. Key it to /**"
+        )
+        logging.getLogger(__name__).warning("warning: %s", text)
+    return {name: value for key in keys for name, value in sections[key].items()}
+
+
+def _matches(key: str, node: str | None) -> bool:
+    if node is None:
+        return key.rpartition("/")[2] in ("**", "*", NODE_NAME)
+    parts = [
+        {"**": "(/[^/]+)*", "*": "/[^/]+"}.get(part, "/" + re.escape(part)) for part in key.split("/")[1:]
+    ]
+    return len(parts) <= MAX_DEPTH and bool(re.fullmatch("".join(parts), node))
+
+
+def _keys_for(sections: dict[str, dict[str, Any]], node: str | None) -> list[str]:
+    keys = [key for key in sections if _matches(key, node)]
+    robots = [key for key, values in sections.items() if any(map(describes_robot, values))]
+    if len(robots) == 1 and robots[0] not in keys and not any(_ours(sections[key]) for key in keys):
+        return [*keys, *robots]
+    return keys
+
+
+def _ours(values: dict[str, Any]) -> bool:
+    return not all(map(belongs_to_ros, values))
 
 
 def read_sections(path: Path) -> dict[str, dict[str, Any]]:
@@ -130,7 +161,8 @@ def dump_parameters(values: Mapping[str, Any]) -> str:
     return yaml.safe_dump({"/**": {KEY: tree}}, sort_keys=False, allow_unicode=True)
 
 
-def _describes_robot(name: str) -> bool:
+def describes_robot(name: str) -> bool:
+    """Whether a parameter names the frames of a particular robot."""
     return name in ("feet", "imu.frame") or name.endswith(".sole_frame")
 
 

@@ -1,6 +1,7 @@
 """The whole path from message bytes to an estimate. The node and the offline commands both run this."""
 
 from collections.abc import Callable
+from math import isfinite
 from statistics import median
 
 from ..core.errors import TiltEstimatorError
@@ -113,6 +114,10 @@ class Pipeline:
         dt, self._time = time - self._time, time
         starting = self.estimate is None
         estimate = self.estimator._advance(time, gyro, accel, joints, wrenches, desired, yaw)  # type: ignore[arg-type]
+        if not isfinite(sum(estimate._imu_position) + sum(estimate.imu_velocity) + sum(estimate._sigmas)):
+            self.imu.note("diverged", "the estimate is no longer finite, so it starts again")
+            self.reset()
+            return
         if self.fault and not (estimate.status is Status.CONVERGING and stamp - self._began < GRACE // 10):
             estimate._degrade()
         self.estimate = estimate

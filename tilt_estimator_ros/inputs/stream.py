@@ -81,9 +81,15 @@ class Queued(Stream):
         self._queue: deque[tuple[int, int, Any]] = deque(maxlen=QUEUE)
         self.stale = True
         """Whether, at the last IMU sample, the newest usable message was older than `timeout`."""
+        self._now = 0
         self.skews: deque[int] = deque([0], maxlen=500)
         """How far ahead of the IMU's the last stamps were, judged by when the messages came."""
         self.forget()
+
+    @property
+    def age(self) -> int:
+        """Of the newest message, at the last IMU sample."""
+        return max(self._now - self.stamp, 0) if self._now else 0
 
     def forget(self) -> None:
         """Drop what was used so far, since the IMU's time has gone back."""
@@ -136,7 +142,7 @@ class Queued(Stream):
 
     def _catch_up(self, now: int, received: int) -> None:
         """Use the messages up to the IMU's time `now`, which came at `received`."""
-        queue = self._queue
+        queue, self._now = self._queue, now
         while queue and queue[0][0] <= now:
             stamp, came, value = queue.popleft()
             if received - came > OTHER_CLOCK and self.stamp - now > OTHER_CLOCK:

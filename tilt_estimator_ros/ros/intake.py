@@ -1,0 +1,164 @@
+"""The subscriptions. Only the IMU wakes the node; the other topics are emptied just before each of its samples."""
+
+from collections.abc import Callable
+from importlib import import_module
+from threading import RLock
+from time import time_ns
+from typing import Any
+
+from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rclpy.qos_overriding_options import QoSOverridingOptions
+from rclpy.subscription import Subscription
+
+from ..core.errors import TiltEstimatorError
+from ..core.parameters import Parameters
+from ..inputs.pipeline import Pipeline
+from ..inputs.stream import SECOND, Stream
+from . import private
+
+DEPTH = 1000
+BATCH = 200
+"""No more IMU samples than this are handled in one go, so that a flood cannot starve the rest."""
+
+
+def message_class(name: str) -> Any:
+    """The class of a type such as `sensor_msgs/msg/Imu`."""
+    package, _, kind = name.split("/")
+    return getattr(import_module(f"{package}.msg"), kind)
+
+
+def create(make: Callable[..., Any], message_type: str, topic: str, *arguments: Any, **options: Any) -> Any:
+    """A subscription or a publisher whose QoS can be overridden by parameters."""
+    overridable = QoSOverridingOptions.with_default_policies()
+    try:
+        return make(
+            message_class(message_type), topic, *arguments, qos_overriding_options=overridable, **options
+        )
+    except (
+        Exception
+    ) as error:  # rclpy has a class of its own for each way in which a name or a QoS can be wrong.
+        raise TiltEstimatorError(f"cannot use the topic {topic!r}: {' '.join(str(error).split())}") from None
+
+
+class Gate(MutuallyExclusiveCallbackGroup):  # type: ignore[misc]
+    """A group that executors leave alone while it is closed."""
+
+    def __init__(self, closed: bool) -> None:
+        super().__init__()
+        self.closed = closed
+
+    def can_execute(self, entity: Any) -> bool:
+        """Executors ask this before they wait on an entity."""
+        return not self.closed and super().can_execute(entity)
+
+
+class Intake:
+    """Feeds the pipeline, and keeps the latency bounded when the node falls behind."""
+
+    def __init__(
+        self,
+        node: Any,
+        pipeline: Pipeline,
+        parameters: Parameters,
+        lock: RLock,
+        imu_gate: Gate,
+        before: Callable[[], None],
+    ) -> None:
+        self._imu, self._lock, self._before = pipeline.imu, lock, before
+        self._max_latency = round(parameters["max_latency"] * SECOND)
+        simulated = parameters["time_source"] == "receive" and node.get_parameter("use_sim_time").value
+        self._clock = node.get_clock() if simulated else None
+        self.behind = False
+        """Whether the sample in hand is too old to publish."""
+        self.late = self.lost = 0
+        """IMU samples that waited too long to be published, and those that never reached the node."""
+        self.one_publisher = False
+        self._behind_since = self._sequence = 0
+        self.timed = hasattr(Subscription, "CallbackType")
+        """Whether every message comes with its time of arrival. Through Humble's executors, the IMU's do not."""
+
+        # Best effort matches publishers of either reliability.
+        def subscribe(stream: Stream, callback: Callable[..., None], group: Gate) -> Any:
+            qos = QoSProfile(depth=DEPTH, reliability=ReliabilityPolicy.BEST_EFFORT)
+            subscription = create(
+                node.create_subscription,
+                stream.message_type,
+                stream.topic,
+                callback,
+                qos,
+                callback_group=group,
+                raw=True,
+            )
+            stream.topic = subscription.topic_name
+            return subscription
+
+        direct = private.can_take()
+        others = Gate(closed=direct)
+        pairs = [(subscribe(each, self._callback(each), others), each) for each in pipeline.streams[1:]]
+        self._others = [(private.taker(subscription), each.receive) for subscription, each in pairs if direct]
+        self.imu_subscription = subscribe(pipeline.imu, self._callback(pipeline.imu), imu_gate)
+        self._take_imu: private.Take = private.taker(self.imu_subscription) if direct else lambda: None
+
+    def work(self) -> None:
+        """Handle the IMU samples that are waiting."""
+        for _ in range(BATCH):
+            taken = self._take_imu()
+            if taken is None:
+                return
+            self._handle_imu(*taken)
+
+    def drain(self) -> None:
+        """Hand over what waits on the other topics."""
+        for take, receive in self._others:
+            for _ in range(DEPTH):
+                taken = take()
+                if taken is None:
+                    break
+                receive(taken[0], self._arrival(taken[1]))
+
+    def _callback(self, stream: Stream) -> Callable[..., None]:
+        def with_info(data: bytes, info: dict[str, Any]) -> None:
+            with self._lock:
+                if stream is self._imu:
+                    self._before()
+                    self._handle_imu(data, info)
+                    self.work()
+                else:
+                    stream.receive(data, self._arrival(info))
+
+        return with_info if hasattr(Subscription, "CallbackType") else lambda data: with_info(data, {})
+
+    def _arrival(self, info: dict[str, Any]) -> int:
+        if self._clock:
+            return int(self._clock.now().nanoseconds)
+        return (self.timed and info.get("received_timestamp")) or time_ns()
+
+    def _handle_imu(self, data: bytes, info: dict[str, Any]) -> None:
+        sequence = info.get("publication_sequence_number") or 0
+        if sequence > self._sequence + 1 > 1 and self.one_publisher:
+            self.lost += sequence - self._sequence - 1
+            self._imu.note("lost", f"{self.lost} messages were lost on the way, or overflowed the queue")
+        self._sequence = sequence
+        self.drain()
+        now = time_ns()
+        waited = now - (info.get("received_timestamp") or now)
+        if 2 * waited < self._max_latency:
+            self.behind, self._behind_since = False, 0
+        elif not self._keeps_up(waited, now):
+            return
+        self._imu.receive(data, self._arrival(info))
+
+    def _keeps_up(self, waited: int, now: int) -> bool:
+        """A backlog is first worked off without publishing. If that takes too long, the rest is skipped."""
+        self.behind = waited > self._max_latency
+        if self.behind and not self._behind_since:
+            self._behind_since = now
+        skip = bool(self._behind_since) and 2 * (now - self._behind_since) > self._max_latency
+        if self.behind or skip:
+            self.late += 1
+            text = (
+                f"the node is overloaded: {self.late} samples waited too long to be published (max_latency)"
+            )
+            self._imu.note("overload", text, "lower rates.*, or give the node a core of its own")
+        return not skip

@@ -1,0 +1,55 @@
+"""`tilt_estimator_node`."""
+
+import gc
+import signal
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from ..core.errors import TiltEstimatorError
+from .arguments import normalised
+
+
+def main(arguments: list[str] | None = None) -> int:
+    """Run the node until SIGINT or SIGTERM. Returns 0, or 1 after one line that names a bad input."""
+    signals: list[int] = []
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda number, _: signals.append(number))
+    try:
+        _run(sys.argv if arguments is None else arguments, signals)
+    except TiltEstimatorError as error:
+        print(f"tilt_estimator_node: error: {error}", file=sys.stderr)
+        return 1
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.SIG_IGN)  # launch sends a second one while Python is on its way out.
+    return 0
+
+
+def _run(arguments: list[str], signals: list[int]) -> None:
+    try:
+        import rclpy
+        from rclpy.signals import SignalHandlerOptions
+
+        from .node import TiltEstimatorNode
+    except ImportError as error:
+        raise TiltEstimatorError(f"the node needs ROS 2, so source its setup file first ({error})") from None
+
+    with TemporaryDirectory() as folder:
+        arguments = normalised(arguments, Path(folder))
+        try:
+            rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)
+        except RuntimeError as error:
+            raise TiltEstimatorError(f"bad ROS arguments: {' '.join(str(error).split())}") from None
+    try:
+        node = TiltEstimatorNode()
+        # A service call must not hold the interpreter for long, nor a collection walk what is here to stay.
+        sys.setswitchinterval(0.0002)
+        gc.freeze()
+        node._serve(lambda: not signals)
+        node.destroy_node()
+    finally:
+        rclpy.try_shutdown()
+
+
+if __name__ == "__main__":
+    sys.exit(main())

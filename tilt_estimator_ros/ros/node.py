@@ -1,0 +1,217 @@
+"""The node."""
+
+from collections.abc import Callable
+from threading import RLock, Thread
+from time import monotonic, sleep
+from typing import Any
+
+from rcl_interfaces.msg import SetParametersResult
+from rclpy.clock import Clock, ClockType
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+from std_msgs.msg import String
+from std_srvs.srv import Trigger
+
+from ..core.errors import TiltEstimatorError
+from ..core.estimate import Estimate, Status
+from ..core.observer import Gains
+from ..inputs.cdr import Malformed, read_string
+from ..inputs.parameter_file import NODE_NAME
+from ..inputs.pipeline import Pipeline
+from ..inputs.problems import Problem, Problems
+from ..inputs.stream import SECOND
+from ..inputs.urdf_file import read_urdf
+from ..outputs.channels import channels
+from . import private
+from .declaration import declare
+from .diagnostics import LATCHED, Diagnostics
+from .intake import Gate, Intake
+from .outlet import Outlet
+
+TICK_S = 0.025
+PATIENCE_S = 3.0
+"""How long to wait for an input before saying so."""
+
+
+class TiltEstimatorNode(Node):  # type: ignore[misc]
+    """The estimator as a node, for any executor. `options` are those of `rclpy.node.Node`.
+
+    Raises `TiltEstimatorError` for a bad parameter, URDF or frame.
+    """
+
+    def __init__(self, node_name: str = NODE_NAME, **options: Any) -> None:
+        super().__init__(node_name, **options | {"automatically_declare_parameters_from_overrides": True})
+        self._busy = RLock()
+        self._pipeline: Pipeline | None = None
+        self._intake: Intake | None = None
+        self._gate = Gate(closed=False)
+        self._reports = Problems(self._say)
+        self._started = self._heard = monotonic()
+        self._ticked = 0.0
+        self._trouble = "waiting for the URDF on the topic robot_description; or set the parameter urdf"
+        try:
+            self._configure()
+        except BaseException:
+            self.destroy_node()
+            raise
+
+    def _configure(self) -> None:
+        self._settings = settings = declare(self)
+        self._diagnostics = Diagnostics(self, settings["feet"])
+        self._diagnostics.announce(Status.CONVERGING)
+        self._leave_clock()
+        urdf = (
+            read_urdf(settings["urdf"]) if settings["urdf"] else self.get_parameter("robot_description").value
+        )
+        if urdf:
+            self._begin(str(urdf))
+        else:
+            for qos in (LATCHED, 1):  # A bag player may not latch it.
+                self.create_subscription(String, "robot_description", self._on_description, qos, raw=True)
+        self.create_service(Trigger, "~/reset", self._on_reset)
+        self.add_on_set_parameters_callback(self._on_parameters)
+        steady = Clock(clock_type=ClockType.STEADY_TIME)
+        self.create_timer(2.0 * TICK_S, self._on_timer, callback_group=self._gate, clock=steady)
+
+    def _serve(self, running: Callable[[], bool]) -> None:
+        """Spin until `running` gives false: the IMU on this thread, services and parameters on another."""
+        executor = SingleThreadedExecutor(context=self.context)
+        executor.add_node(self)
+
+        def spin() -> None:
+            while running():
+                executor.spin_once(timeout_sec=0.2)
+
+        if not private.can_wait():
+            spin()
+            return
+        self._gate.closed = True
+        thread = Thread(target=spin, daemon=True)
+        thread.start()
+        while running() and not self._intake:
+            self._on_timer()
+            sleep(TICK_S)
+        if intake := self._intake:
+            intake.timed = True
+            wait, timeout = private.waiter(intake.imu_subscription, self.context), round(TICK_S * SECOND)
+            while running():
+                wait(timeout)
+                with self._busy:
+                    self._before_samples()
+                    intake.work()
+                    self._after_samples()
+        executor.wake()
+        thread.join()
+
+    def _begin(self, urdf: str) -> None:
+        pipeline = Pipeline(urdf, self._settings, self._on_estimate, self._say)
+        self._outlet = Outlet(self, channels(self._settings, pipeline.estimator))
+        self._intake = Intake(self, pipeline, self._settings, self._busy, self._gate, self._before_samples)
+        self._pipeline, self._started = pipeline, monotonic()
+        self.get_logger().info(
+            f"listening to {', '.join(each.topic for each in pipeline.streams if each.required)}"
+        )
+
+    def _on_estimate(self, stamp_ns: int, estimate: Estimate) -> None:
+        if self._intake and self._intake.behind:
+            return
+        if estimate.status is not self._diagnostics.status:
+            self._diagnostics.announce(estimate.status)
+        self._outlet.publish(stamp_ns, estimate)
+        self._heard = monotonic()
+
+    def _before_samples(self) -> None:
+        """After a pause, someone may have subscribed in order to get the very next estimate."""
+        if monotonic() - self._heard > TICK_S:
+            self._outlet.look_for_subscribers()
+
+    def _after_samples(self) -> None:
+        if monotonic() - self._ticked > TICK_S:
+            self._on_timer()
+
+    def _on_timer(self) -> None:
+        with self._busy:
+            self._ticked = now = monotonic()
+            pipeline, intake, diagnostics = self._pipeline, self._intake, self._diagnostics
+            silent = now - self._heard > self._settings["timeout"]
+            waiting = not (pipeline and pipeline.estimate) and now - self._started < PATIENCE_S
+            if intake:
+                self._outlet.look_for_subscribers()
+                if silent:
+                    intake.drain()
+            if silent and not waiting and diagnostics.status is not Status.DEGRADED:
+                diagnostics.announce(Status.DEGRADED)
+            if diagnostics.due():
+                self._report(self._why_silent(now, waiting) if silent or not pipeline else pipeline.reason)
+
+    def _why_silent(self, now: float, waiting: bool) -> str:
+        pipeline = self._pipeline
+        if pipeline is None:
+            reason = self._trouble
+        elif absent := [each for each in pipeline.streams if each.required and not each.count]:
+            reason = "no message has come on " + ", ".join(
+                f"{each.topic} ({each.parameter})" for each in absent
+            )
+        elif pipeline.fault and not pipeline.estimate:
+            reason = pipeline.fault
+        else:
+            reason = f"{pipeline.imu.topic}: no usable message for {now - self._heard:.1f} s"
+        if not waiting:
+            self._reports.note("silence", Problem("warning", reason))
+        return reason
+
+    def _report(self, reason: str) -> None:
+        self._leave_clock()
+        stamp = self.get_clock().now().nanoseconds
+        if self._pipeline and self._intake:
+            self._intake.one_publisher = self.count_publishers(self._pipeline.imu.topic) == 1
+            if self.get_parameter("use_sim_time").value:
+                stamp = self._pipeline.imu.stamp
+        self._diagnostics.report(stamp, reason, self._pipeline, self._intake)
+
+    def _leave_clock(self) -> None:
+        """The estimator runs on stamps, and rclpy's handling of a 1 kHz /clock would cost more than it does."""
+        if self._settings["time_source"] == "header":
+            for subscription in list(self.subscriptions):
+                if subscription.msg_type.__name__ == "Clock":
+                    self.destroy_subscription(subscription)
+
+    def _on_description(self, data: bytes) -> None:
+        with self._busy:
+            if self._pipeline:
+                return
+            try:
+                self._begin(read_string(data))
+            except (TiltEstimatorError, Malformed) as error:
+                self._trouble = f"robot_description: {error}"
+                self._reports.note("description", Problem("error", self._trouble))
+
+    def _on_reset(self, request: Any, response: Any) -> Any:
+        with self._busy:
+            response.success = self._pipeline is not None
+            response.message = "starting again" if self._pipeline else self._trouble
+            if self._pipeline:
+                self._pipeline.reset()
+                self._diagnostics.announce(Status.CONVERGING)
+        return response
+
+    def _on_parameters(self, changes: list[Any]) -> Any:
+        gains = {each.name: each.value for each in changes if each.name.startswith("gains.")}
+        with self._busy:
+            try:
+                self._settings = self._settings.updated(gains)
+            except TiltEstimatorError as error:
+                return SetParametersResult(successful=False, reason=str(error))
+            if self._pipeline and gains:
+                self._pipeline.estimator.set_gains(
+                    *(self._settings[f"gains.{name}"] for name in Gains._fields)
+                )
+        return SetParametersResult(successful=True)
+
+    def _say(self, line: str) -> None:
+        severity, _, text = line.partition(": ")
+        # rclpy ties a severity to each place in the code that logs.
+        if severity == "error":
+            self.get_logger().error(text)
+        else:
+            self.get_logger().warning(text)
