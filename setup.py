@@ -7,7 +7,7 @@ from setuptools import find_packages, setup
 
 NAME = "tilt_estimator_ros"
 MANIFEST = ElementTree.parse("package.xml")
-SIM = ["mujoco>=3.2"]
+SIM = ["mujoco>=3.3"]
 DEV = [
     "build",
     "example-robot-data",  # The URDFs of TALOS and of quadrupeds.

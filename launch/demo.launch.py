@@ -1,0 +1,28 @@
+"""The built-in robot walks in RViz, placed by the estimator."""
+
+import sys
+
+from launch.action import Action
+from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
+from launch.launch_context import LaunchContext
+from launch.launch_description import LaunchDescription
+from launch_ros.actions import Node
+
+from tilt_estimator_ros.launch_setup import LaunchSetup, declarations, loopback_environment
+
+NAMES = ("namespace", "node_name", "rviz", "use_sim_time")
+
+
+def generate_launch_description() -> LaunchDescription:
+    arguments = [DeclareLaunchArgument(**each) for each in declarations(*NAMES, rviz="true")]
+    return LaunchDescription([*arguments, OpaqueFunction(function=processes)])
+
+
+def processes(context: LaunchContext) -> list[Action]:
+    setup = LaunchSetup.from_arguments({name: context.launch_configurations[name] for name in NAMES})
+    player = setup.node(
+        None, sys.executable, arguments=["-m", "tilt_estimator_ros.demo.loop", setup.node_name]
+    )
+    nodes = [setup.state_publisher(), setup.estimator(), player, *([setup.rviz()] if setup.with_rviz else [])]
+    # Made-up sensor data must not reach a robot on the network.
+    return [Node(**each, additional_env=loopback_environment(), on_exit=Shutdown()) for each in nodes]

@@ -1,0 +1,120 @@
+"""What the launch files decide, which needs no launch_ros."""
+
+from pathlib import Path
+
+import pytest
+import yaml
+
+from tilt_estimator_ros import Estimator, TiltEstimatorError, load_parameters, read_urdf
+from tilt_estimator_ros.inputs.share import preset_path, share_directory
+from tilt_estimator_ros.launch_setup import ARGUMENTS, LaunchSetup
+from tilt_estimator_ros.outputs.channels import channels
+
+
+def launch(**arguments):
+    return LaunchSetup.from_arguments({name: str(value) for name, value in arguments.items()})
+
+
+@pytest.fixture
+def params(tmp_path):
+    path = tmp_path / "mine.yaml"
+    path.write_text("/**:\n  ros__parameters:\n    odom_frame: world\n    joints: {topic: /real/joints}\n")
+    return path
+
+
+def test_with_no_arguments_the_robot_is_the_default():
+    assert launch().estimator()["parameters"] == [str(preset_path("hrp2")), {"use_sim_time": False}]
+
+
+def test_a_users_file_inherits_nothing_from_the_default_preset(params):
+    setup = launch(params=params)
+    assert setup.estimator()["parameters"] == [str(params), {"use_sim_time": False}]
+    assert setup.parameters.given == {"odom_frame": "world", "joints.topic": "/real/joints"}
+
+
+def test_the_preset_comes_first_then_the_file_then_the_arguments(params, monkeypatch):
+    monkeypatch.chdir(params.parent)
+    monkeypatch.setenv("HOME", "/home/user")
+    setup = launch(robot="talos", params="mine.yaml", urdf="~/talos.urdf", use_sim_time="True")
+    last = {"urdf": "/home/user/talos.urdf", "use_sim_time": True}
+    assert setup.estimator()["parameters"] == [str(preset_path("talos")), str(params), last]
+    assert (setup.parameters["imu.frame"], setup.parameters["odom_frame"]) == ("imu_link", "world")
+
+
+def test_a_file_for_several_nodes_gives_the_named_ones_values(params):
+    sections = {name: {"ros__parameters": {"odom_frame": f"{name}_odom"}} for name in ("first", "second")}
+    params.write_text(yaml.safe_dump(sections))
+    assert launch(params=params, node_name="second").parameters["odom_frame"] == "second_odom"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ({"robot": "hrp3"}, "no preset 'hrp3'.*hrp2"),
+        ({"params": "absent.yaml"}, "no file .*absent.yaml"),
+        ({"rviz": "maybe"}, "rviz must be true or false"),
+    ],
+)
+def test_a_bad_argument_is_named(arguments, cause):
+    with pytest.raises(TiltEstimatorError, match=cause):
+        launch(**arguments)
+
+
+def test_rviz_shows_this_estimators_outputs_in_its_namespace(params):
+    setup = launch(robot="hrp2", params=params, namespace="r1", node_name="tilt")
+    rviz = setup.rviz()
+    _, path, _, fixed_frame = rviz["arguments"]
+    assert (rviz["namespace"], fixed_frame) == ("r1", "world")
+
+    displays = yaml.safe_load(Path(path).read_text())["Visualization Manager"]["Displays"]
+    displays = {display["Class"].removeprefix("rviz_default_plugins/"): display for display in displays}
+    estimator = Estimator(read_urdf(setup.parameters["urdf"]), setup.parameters)
+    published = {
+        each.topic.replace("~", "tilt"): each.message_type for each in channels(setup.parameters, estimator)
+    }
+    for kind in ("Odometry", "MarkerArray"):
+        assert published[dict(rviz["remappings"])[displays[kind]["Topic"]["Value"]]].endswith(f"/{kind}")
+    model = displays["RobotModel"]["Description Topic"]
+    assert (model["Value"], model["Durability Policy"]) == ("robot_description", "Transient Local")
+    assert displays["TF"]["Enabled"]
+
+
+def test_the_state_publisher_gets_the_model_and_the_robots_own_joint_topic(params):
+    publisher = launch(robot="hrp2", params=params).state_publisher()
+    assert publisher["parameters"][0]["robot_description"] == read_urdf(load_parameters("hrp2")["urdf"])
+    assert publisher["remappings"] == [("joint_states", "/real/joints")]
+
+
+def moves(command):
+    return dict(rule.split(":=") for rule in command[command.index("--remap") + 1 :])
+
+
+def test_the_bags_model_and_frames_give_way_only_if_there_is_a_urdf(params, tmp_path):
+    assert set(moves(launch().play_command(str(tmp_path)))) == {"/tf", "/robot_description"}
+    assert "--remap" not in launch(params=params).play_command(str(tmp_path))
+
+
+def test_in_a_namespace_the_bag_follows_the_relative_topics(params, tmp_path):
+    moved = moves(launch(robot="hrp2", params=params, namespace="/r1").play_command(str(tmp_path)))
+    assert (moved["/imu"], moved["/left_foot/wrench"]) == ("/r1/imu", "/r1/left_foot/wrench")
+    assert moved["/r1/robot_description"].startswith("/recorded")
+    assert not any("joints" in topic for topic in moved)
+
+
+def test_a_replay_latches_static_frames_and_the_model(tmp_path):
+    command = launch().play_command(str(tmp_path))
+    profiles = yaml.safe_load(Path(command[command.index("--qos-profile-overrides-path") + 1]).read_text())
+    assert {profiles[topic]["durability"] for topic in ("/tf_static", "/robot_description")} == {
+        "transient_local"
+    }
+    assert "--clock" in command
+
+
+def test_a_missing_bag_is_named():
+    with pytest.raises(TiltEstimatorError, match=r"bag: there is no .*absent"):
+        launch().play_command("absent")
+
+
+def test_the_docs_list_every_argument():
+    page = (share_directory() / "docs" / "launch.md").read_text()
+    assert [name for name in (*ARGUMENTS, "bag") if f"| `{name}` |" not in page] == []
