@@ -1,0 +1,1 @@
+"""The demos: a generated walk, played to the real node over DDS."""
