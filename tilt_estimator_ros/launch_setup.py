@@ -7,8 +7,14 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from tilt_estimator_ros import Parameters, TiltEstimatorError, read_urdf
-from tilt_estimator_ros.inputs.parameter_file import NODE_NAME, belongs_to_ros, read_sections, select
+from tilt_estimator_ros import Parameters, TiltEstimatorError, load_parameters, read_urdf
+from tilt_estimator_ros.inputs.parameter_file import (
+    NODE_NAME,
+    belongs_to_ros,
+    describes_robot,
+    read_sections,
+    select,
+)
 from tilt_estimator_ros.inputs.share import DEFAULT_ROBOT, PACKAGE, preset_names, preset_path, share_directory
 
 ARGUMENTS = {
@@ -22,7 +28,7 @@ ARGUMENTS = {
 }
 """Each launch argument's default and description."""
 
-_PLAY_DELAY_S = 3  # for the estimator to start and subscribe
+_PLAY_DELAY_S = 2  # for the estimator to start and subscribe
 _CLOCK_HZ = 100
 _MODEL_HZ = 50.0
 
@@ -71,6 +77,8 @@ class LaunchSetup:
             parameters = parameters.updated(
                 {name: values[name] for name in values if not belongs_to_ros(name)}
             )
+        if not any(map(describes_robot, parameters.given)):  # The node then takes the default robot too.
+            parameters = load_parameters(DEFAULT_ROBOT).updated(parameters.given)
         return parameters.updated(self.overrides)
 
     def estimator(self, **overrides: Any) -> dict[str, Any]:

@@ -6,9 +6,12 @@ import pytest
 import yaml
 
 from tilt_estimator_ros import Estimator, TiltEstimatorError, load_parameters, read_urdf
+from tilt_estimator_ros.inputs.parameter_file import dump_parameters
 from tilt_estimator_ros.inputs.share import preset_path, share_directory
 from tilt_estimator_ros.launch_setup import ARGUMENTS, LaunchSetup
 from tilt_estimator_ros.outputs.channels import channels
+
+MINE = {"odom_frame": "world", "joints.topic": "/real/joints", "feet": ("left_foot", "right_foot")}
 
 
 def launch(**arguments):
@@ -18,7 +21,7 @@ def launch(**arguments):
 @pytest.fixture
 def params(tmp_path):
     path = tmp_path / "mine.yaml"
-    path.write_text("/**:\n  ros__parameters:\n    odom_frame: world\n    joints: {topic: /real/joints}\n")
+    path.write_text(dump_parameters(MINE))
     return path
 
 
@@ -29,7 +32,12 @@ def test_with_no_arguments_the_robot_is_the_default():
 def test_a_users_file_inherits_nothing_from_the_default_preset(params):
     setup = launch(params=params)
     assert setup.estimator()["parameters"] == [str(params), {"use_sim_time": False}]
-    assert setup.parameters.given == {"odom_frame": "world", "joints.topic": "/real/joints"}
+    assert setup.parameters.given == MINE
+
+
+def test_a_file_that_names_no_frame_is_for_the_default_robot_as_in_the_node(params):
+    params.write_text(dump_parameters({"gains.gamma": 3.0}))
+    assert launch(params=params).parameters == load_parameters("hrp2", {"gains.gamma": 3.0})
 
 
 def test_the_preset_comes_first_then_the_file_then_the_arguments(params, monkeypatch):
