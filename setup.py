@@ -16,6 +16,7 @@ DEV = [
     "mypy~=2.5.0",
     "pytest>=7",
     "ruff~=0.17.8",
+    "setuptools",
     "transforms3d",
     "types-PyYAML",
     "types-tqdm",
