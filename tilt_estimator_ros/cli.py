@@ -29,7 +29,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         signal.signal(each, _interrupt)
     try:
         status = _run(list(sys.argv[1:] if argv is None else argv))
-        sys.stdout.flush()
+        print(end="", flush=True)  # A closed pipe shows here, and not as Python exits.
         return status
     except KeyboardInterrupt as interrupt:
         return 128 + (interrupt.args[0] if interrupt.args else signal.SIGINT)

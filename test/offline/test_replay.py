@@ -274,6 +274,27 @@ def test_a_problem_is_said_once_with_its_final_count(tmp_path):
     assert "dropped 5 of" in Page(tmp_path / "report.html").text
 
 
+def test_two_samples_make_a_report_and_one_is_too_few(walk, tmp_path):
+    tick = len(MESSAGES) // len(WALK.time)
+    assert "too few IMU samples" in refusal(write_bag(tmp_path / "one", MESSAGES[:tick]), tmp_path)
+    first = write_bag(tmp_path / "two", MESSAGES[: 2 * tick])
+    status, printed, lines = run(first, tmp_path, "--truth", walk / "truth.tum")
+    assert (status, printed) == (0, "") and any("no errors were measured" in line for line in lines)
+    assert Page(tmp_path / "report.html").tags.count("svg") == 6
+
+
+def test_a_base_whose_z_points_down_is_plotted_from_there(walk, tmp_path):
+    joint = (
+        '<joint name="down" type="fixed"><parent link="BODY"/><child link="down"/><origin rpy="3.1416 0 0"/>'
+    )
+    (tmp_path / "urdf").write_text(
+        WALK.urdf.replace("</robot>", f'<link name="down"/>{joint}</joint></robot>')
+    )
+    assert run(walk / "bag", tmp_path, "--urdf", tmp_path / "urdf", "--set", "base_frame=down")[0] == 0
+    tilt_axis = Page(tmp_path / "report.html").text.partition("roll less 180°")[2].partition("Velocity")[0]
+    assert 0 < max(map(float, re.findall(r"[\d.]+", re.sub(r"\d+ s|\*\{.*\}", "", tilt_axis)))) < 5
+
+
 def test_a_looping_bag_is_reported_and_played_straight_on(tmp_path):
     again = [(topic, kind, time_ns + 6 * 10**9, data) for topic, kind, time_ns, data in MESSAGES]
     assert run(write_bag(tmp_path / "bag", MESSAGES + again), tmp_path, "--write-bag")[0] == 0

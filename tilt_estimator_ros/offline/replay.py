@@ -138,4 +138,4 @@ def _routes(bag: Bag, pipeline: Pipeline, remark: Callable[[str], None]) -> Rout
 def _cause(pipeline: Pipeline) -> str:
     problems = pipeline.problems()
     causes = [problem for problem in problems if problem.severity == "error"] or problems
-    return "; ".join(map(str, causes)) or "no IMU sample had joint positions to go with it"
+    return "; ".join(map(str, causes)) or "it has too few IMU samples with joint positions"

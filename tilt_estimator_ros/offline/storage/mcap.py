@@ -3,7 +3,7 @@
 import re
 import struct
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -16,6 +16,8 @@ from tilt_estimator_ros.offline.storage.records import Buffer, Kind, Record, Rec
 
 MAGIC = b"\x89MCAP0\r\n"
 SCHEMA, CHANNEL, MESSAGE, CHUNK = 3, 4, 5, 6
+NO_SCHEMA = "__schemaless__"
+"""What rosbags calls the type of a channel whose schema the index does not repeat."""
 
 _PREFIX = struct.Struct("<BQ")  # opcode, length
 _MESSAGE = struct.Struct("<H4xQ8x")  # channel, log time
@@ -54,6 +56,8 @@ class McapFile(RecordFile):
         channels = {each.id: Channel(each.topic, each.msgtype) for each in self._connections}
         if not chunks or counts.total() != total or counts.keys() - channels.keys():
             return False
+        if any(each.message_type == NO_SCHEMA for each in channels.values()):
+            return False
         self.channels, self.counts = channels, counts
         self.blocks = [
             Block(chunk.message_start_time, chunk.channel_count, partial(self._read_chunk, chunk))
@@ -61,16 +65,19 @@ class McapFile(RecordFile):
         ]
         return True
 
-    def _read_chunk(self, chunk: ChunkInfo) -> list[Message]:
+    def _read_chunk(self, chunk: ChunkInfo, channels: Collection[int]) -> list[Message]:
         # One chunk at a time, and counted: rosbags stops at a bad chunk, or skips the rest of it in silence.
         reader = self._reader
         reader.chunks = [chunk]
+        wanted = [each for each in self._connections if each.id in channels]
         with self.path.open("rb") as reader.bio, suppress(Exception):
-            messages = [(time, each.id, data) for each, time, data in reader.messages(self._connections)]
-            if len(messages) == sum(chunk.channel_count.values()):
+            messages = [(time, each.id, data) for each, time, data in reader.messages(wanted)]
+            if len(messages) == sum(chunk.channel_count.get(channel, 0) for channel in channels):
                 return messages
         self.damaged()
-        return self.read_span(chunk.chunk_start_offset, chunk.chunk_start_offset + chunk.chunk_length)
+        return self.read_span(
+            chunk.chunk_start_offset, chunk.chunk_start_offset + chunk.chunk_length, channels
+        )
 
     def record(self, buffer: Buffer, at: int) -> Record | None:
         opcode, length = _PREFIX.unpack_from(buffer, at)

@@ -24,11 +24,11 @@ class Channel(NamedTuple):
 
 
 class Block(NamedTuple):
-    """Messages that are stored together. None is earlier than `first_ns`."""
+    """Messages that are stored together. None is earlier than `first_ns`. `read` gives some channels' share."""
 
     first_ns: int
     channels: Collection[int]
-    read: Callable[[], list[Message]]
+    read: Callable[[Collection[int]], list[Message]]
 
 
 class Part:
@@ -54,6 +54,6 @@ def in_time_order(blocks: Iterable[Block], channels: Collection[int]) -> Iterato
         ready = bisect_right(waiting, block.first_ns, key=_time)
         yield from waiting[:ready]
         del waiting[:ready]
-        waiting += [message for message in block.read() if message[1] in channels]
+        waiting += block.read(channels)
         waiting.sort(key=_time)
     yield from waiting

@@ -8,7 +8,7 @@ import re
 import struct
 import zlib
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from enum import Enum, auto
 from functools import partial
 from typing import NamedTuple
@@ -76,13 +76,14 @@ class RecordFile(Part, ABC):
         if self.counts.keys() - self.channels.keys():
             self.damaged()
 
-    def read_span(self, start: int, stop: int) -> list[Message]:
-        """Return the messages that can be read between two offsets."""
+    def read_span(self, start: int, stop: int, channels: Collection[int]) -> list[Message]:
+        """Return these channels' messages that can be read between two offsets."""
         with self.path.open("rb") as file:
             file.seek(start)
             buffer = file.read(min(stop - start, LARGEST_BLOCK_BYTES))
         records = self._walk(buffer, 0, len(buffer))
-        return [message for record in records for message in self._unpack(buffer, record, declare=False)]
+        messages = (message for record in records for message in self._unpack(buffer, record, declare=False))
+        return [message for message in messages if message[1] in channels]
 
     def _add_block(self, first_ns: dict[int, int], start: int, stop: int) -> None:
         if first_ns:

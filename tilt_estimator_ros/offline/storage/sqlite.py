@@ -84,20 +84,22 @@ class SqliteFile(Part):
         step = BLOCK_BYTES // self._page_bytes
         for first in range(2, self._pages + 1, step):
             read = partial(self._read, range(first, first + step))
-            if block := read():
+            if block := read(None):
                 channels = [channel for _, channel, _ in block]
                 self.counts.update(channels)
                 self.blocks.append(Block(min(time_ns for time_ns, _, _ in block), set(channels), read))
         if self.counts.keys() - self.channels.keys():
             self.damaged()
 
-    def _read(self, pages: range) -> list[Message]:
-        """Return the messages in these pages, and note any topics. A row's shape tells its table."""
+    def _read(self, pages: range, channels: Collection[int] | None) -> list[Message]:
+        """Return these channels' messages, or all, and note any topics. A row's shape tells its table."""
         messages = []
         with self.path.open("rb") as file:
             for number, columns in sorted(rows(file, self._page_bytes, pages), key=itemgetter(0)):
                 match columns:
-                    case [None, int(channel), int(time_ns), bytes(data)]:
+                    case [None, int(channel), int(time_ns), bytes(data)] if (
+                        channels is None or channel in channels
+                    ):
                         messages.append((time_ns, channel, data))
                     case [None, str(topic), str(message_type), "cdr", *_]:
                         self.channels[number] = Channel(topic, message_type)
