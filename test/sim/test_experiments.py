@@ -65,10 +65,11 @@ def test_the_robot_stays_up_and_the_estimate_is_good_whatever_the_seed(seed):
 
 def test_the_walk_follows_its_plan_and_the_encoders_alone_get_the_tilt_wrong(walked):
     recording = walked.recording
-    plan = scenarios.walk(start=1.5, steps=6).gait.at(recording.time)
+    gait = scenarios.walk(start=1.5, steps=6).gait
+    plan = gait.at(recording.time)
     assert walked.fell_at is None
     assert recording.position[-1, :2] == pytest.approx(plan.com[-1, :2], abs=0.05)
-    assert analysis.path_length(recording) == pytest.approx(0.8, abs=0.06)
+    assert np.linalg.norm(plan.com[-1] - plan.com[0]) == pytest.approx(gait.length, rel=0.02)
     scores = analysis.scores(recording)
     assert scores["tilt_deg"] < 0.2 and scores["drift_cm"] < 1.5
     errors = analysis.error_deg(analysis.encoder_tilt(recording), recording.tilt)

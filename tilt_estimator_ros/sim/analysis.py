@@ -12,7 +12,6 @@ from tilt_estimator_ros.core.observer import Gains, Observer
 from tilt_estimator_ros.core.vectors import GRAVITY, Vector, from_rpy, rotate
 from tilt_estimator_ros.offline.scoring import score
 from tilt_estimator_ros.sim.body import Body
-from tilt_estimator_ros.sim.gait import STEP_PERIOD
 from tilt_estimator_ros.sim.recording import Recording
 from tilt_estimator_ros.sim.rig import Run
 from tilt_estimator_ros.sim.rivals import OneStageObserver
@@ -79,7 +78,9 @@ def observer_tilts(recording: Recording) -> dict[str, np.ndarray]:
 def observer_figures(recording: Recording, tilt: np.ndarray, first: float, second: float) -> dict[str, float]:
     """One observer's row of the table, given the times of the two pushes. NaN stands for "never"."""
     time, error = recording.time, error_deg(tilt, recording.tilt)
-    converged = time[error < CONVERGED]
+    before = time < second
+    worst_to_come = np.maximum.accumulate(error[before][::-1])[::-1]
+    converged = time[before][worst_to_come < CONVERGED]
     quiet = (time >= second - WINDOW) & (time < second)
     noise = (tilt / np.linalg.norm(tilt, axis=1, keepdims=True) - recording.tilt)[quiet]
     # What is left of the wrong start decays slowly, and is not noise.
@@ -137,13 +138,6 @@ def scores(recording: Recording, overrides: Mapping[str, Any] | None = None) -> 
     truth = recording.truth
     poses = [(*each.position, *each.orientation_xyzw) for each in estimates(recording, overrides)]
     return score(truth, np.column_stack([truth[:, 0], poses]))
-
-
-def path_length(recording: Recording) -> float:
-    """How far the base went, in m, measured from stride to stride so that its sway does not count."""
-    time = recording.time
-    strides = np.searchsorted(time, [*np.arange(0.0, time[-1], 2 * STEP_PERIOD), time[-1]])
-    return float(np.linalg.norm(np.diff(recording.position[strides, :2], axis=0), axis=1).sum())
 
 
 def encoder_tilt(recording: Recording) -> np.ndarray:

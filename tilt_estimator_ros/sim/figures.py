@@ -26,7 +26,9 @@ def draw_observers(recording: Recording, tilts: Mapping[str, np.ndarray], path: 
     for (name, tilt), colour in zip(tilts.items(), (*COLOURS, "#8a8f98"), strict=True):
         for axis in range(3):
             rows[axis].plot(time, tilt[:, axis], color=colour, label=name, **_LINE)
-        rows[3].semilogy(time, error_deg(tilt, recording.tilt), color=colour, linewidth=0.7)
+        error = error_deg(tilt, recording.tilt)
+        layer = 2 + 1 / (1 + 100 * np.median(np.abs(np.diff(error))))  # smooth lines go over rough ones
+        rows[3].semilogy(time, error, color=colour, linewidth=0.9, zorder=layer)
     for axis in range(3):
         rows[axis].plot(time, recording.tilt[:, axis], **_TRUTH)
     rows[0].set_ylim(-0.3, 0.06)  # the fall leaves the panel, so that the rocking can be seen
@@ -41,6 +43,8 @@ def draw_tilt(recording: Recording, tilts: Mapping[str, np.ndarray], path: Path)
         lean.plot(recording.time, _pitch_deg(tilt), color=colour, label=name, **_LINE)
         error.plot(recording.time, error_deg(tilt, recording.tilt), color=colour, **_LINE)
     lean.plot(recording.time, _pitch_deg(recording.tilt), **_TRUTH)
+    settled = recording.time >= min(0.2, recording.time[-1])  # the first guess would dwarf the rest
+    error.set_ylim(0, 1.1 * max(line.get_ydata()[settled].max() for line in error.lines))
     _save(figure, lean, path)
 
 

@@ -77,6 +77,7 @@ class Gait:
         if not abs(turn) <= MAX_TURN:
             raise TiltEstimatorError(f"a turn of {turn:.2f} rad a step is over the limit of {MAX_TURN}")
         self.start = start
+        self.length = STEP_LENGTH * max(0, steps - 1)  # m, along the path
         self.com_height = com_height
         self.omega = float(np.sqrt(GRAVITY / com_height))  # 1/s, of the inverted pendulum
         self._lean = lean

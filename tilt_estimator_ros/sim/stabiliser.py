@@ -18,7 +18,7 @@ DERIVATIVE = 0.02  # s
 ERROR_SMOOTHING = 0.03  # s: the filter whose slope is the derivative
 
 ANKLE_ADMITTANCE = 0.05  # rad/s for each N m of error
-HEIGHT_ADMITTANCE = 1e-4  # m/s for each N of error in the difference between the feet
+HEIGHT_ADMITTANCE = 2e-4  # m/s for each N of error in the difference between the feet
 RELAXATION = np.array([1.0, 0.1])  # s, for a foot's turn to fade when loaded, and in the air
 HEIGHT_RELAXATION = np.array([1.0, 0.3])  # s, in double and in single support
 

@@ -69,4 +69,6 @@ def compare_anchors(run: Run, figure: Path) -> Rows:
 
 
 def _number(value: float) -> str:
+    if isinstance(value, int):
+        return str(value)
     return "-" if math.isnan(value) else f"{value:.{3 if abs(value) < 1 else 2 if abs(value) < 10 else 1}f}"
