@@ -52,7 +52,7 @@ def test_a_failed_set_up_is_done_again_and_spares_the_users_files(tmp_path):
         done = make(mine.parent, "demo", PIP_NO_INDEX="1", PIP_FIND_LINKS=str(tmp_path))
         assert done.returncode != 0
         assert "Setting up" in done.stdout
-        assert "the ROS 2 wheels did not install" in done.stderr
+        assert "No matching distribution" in done.stderr
     assert mine.exists()
 
 
