@@ -10,7 +10,7 @@ Wrench = Sequence[float]
 """fx, fy, fz in N, then tx, ty, tz in N m."""
 
 _AT_THE_SOLE: Pose = (ZERO, IDENTITY)
-LARGEST_WRENCH = 1e7
+_LARGEST = 1e7
 
 
 class Contact:
@@ -49,7 +49,7 @@ class Contact:
 
     def measure(self, wrench: Wrench | None, sensor: Pose, sole: Quaternion, tilt: Vector) -> bool:
         """Take a wrench in the frame `sensor` of the sole, and tell whether it could be used."""
-        if wrench is not None and not hypot(*wrench) < LARGEST_WRENCH:
+        if wrench is not None and not hypot(*wrench) < _LARGEST:
             wrench = finite_part(wrench)
         if wrench is None:
             self.lift()
@@ -81,4 +81,4 @@ class Contact:
 def finite_part(wrench: Wrench) -> Wrench | None:
     """Some sensors fill all but Fz with NaN. A wrench without Fz, or with an absurd value, is of no use."""
     finite = [value if isfinite(value) else 0.0 for value in wrench]
-    return finite if isfinite(wrench[2]) and hypot(*finite) < LARGEST_WRENCH else None
+    return finite if isfinite(wrench[2]) and hypot(*finite) < _LARGEST else None

@@ -55,6 +55,8 @@ class Estimate:
     gyro_bias: Vector
     imu_orientation_xyzw: Quaternion
     """Of the IMU frame in the odometry frame."""
+    position: Vector
+    """Of the base, in the odometry frame."""
     contacts: tuple[bool, ...]
     """For each foot, whether it is down."""
     loads: tuple[float, ...]
@@ -70,11 +72,6 @@ class Estimate:
     _earlier: Posture
     _per_second: float
     """One over the time from the earlier posture to the present one."""
-
-    @property
-    def position(self) -> Vector:
-        """Of the base, in the odometry frame."""
-        return self._placed(self._posture.base[0])
 
     @property
     def orientation_xyzw(self) -> Quaternion:

@@ -121,6 +121,7 @@ class Estimator:
         observer, support = tracker.observer, tracker.support
 
         support.share_load(posture, wrenches, desired_forces, observer.tilt)
+        step = ZERO
         if 0.0 < dt <= LONGEST_STEP_S:
             turn, step = tracker.advance(dt, gyro, accel, self._before, posture, self._gains)
             if self._standing and self._stands(dt, gyro, posture):
@@ -131,7 +132,7 @@ class Estimator:
             tracker.skip(gyro, accel)
             monitor.restart()
             self._postures.clear()
-            dt, self._reviewed = PERIOD_S, time - 2.0 * PERIOD_S
+            dt, self._reviewed = 0.001, time - 2.0 * PERIOD_S
         elif posture is not None:
             support.place(posture)
         self._before = posture
@@ -139,6 +140,7 @@ class Estimator:
         if yaw is not None:
             self._planned = True
         odometry.steer(dt, self._shown, yaw)
+        odometry.place_base(dt, step, self._shown)
 
         earlier, per_second = self._earlier_posture(time, posture)
         contacts = support.contacts
@@ -152,6 +154,7 @@ class Estimator:
             sub(gyro, tracker.bias.value),
             tracker.bias.value,
             odometry.orientation,
+            odometry.base_position,
             tuple([contact.down for contact in contacts]),
             tuple([contact.load for contact in contacts]),
             tuple(support.shares),

@@ -20,7 +20,8 @@ BRIEF_S = 0.05
 LARGEST_STAGE_GAP = 0.06
 LARGEST_RESIDUAL = 0.25
 """Past these, in rad and m/s, the data contradict the estimate."""
-CALM_S = 0.5
+CALM_S, OVERRULED_S = 0.5, 1.2
+"""How long the estimate stays degraded after that, and after the feet were believed against the IMU."""
 BLIND_DRIFT = 0.003
 """How fast the tilt may go wrong with no feet to go by, in rad/s."""
 PLANNER_SIGMA = 0.01
@@ -108,8 +109,10 @@ class Monitor:
             self._settled = tracker.schedule.age > (UNSETTLED_AGE_S if self._settled else SETTLED_AGE_S)
         else:
             self._settled = self._start_error < 0.05
-        if self._settled and not consistent:
-            self.contradicted_s = CALM_S
+        if tracker.overruled:
+            self.contradicted_s, tracker.overruled = OVERRULED_S, False
+        elif self._settled and not consistent:
+            self.contradicted_s = max(self.contradicted_s, CALM_S)
         else:
             self.contradicted_s = max(self.contradicted_s - dt, 0.0)
         if tracker.unsupported_s > BRIEF_S:

@@ -3,6 +3,8 @@
 The frame's origin is on the ground under the base at the first sample, and its x is the base's heading then.
 """
 
+from math import dist
+
 from .heading import Heading, Yaw, heading_error, upright, vertical_in
 from .kinematics import Posture
 from .vectors import (
@@ -15,13 +17,19 @@ from .vectors import (
     compose,
     from_yaw,
     inverse,
+    norm,
     normalized,
     rotate,
+    scale,
     shortest_arc,
     sub,
     unit,
     unrotate,
 )
+
+LEAP, LEAP_SPEED = 0.001, 1.0
+"""The most by which the base may outrun the IMU in a step: in m, plus m/s."""
+CATCH_UP_S = 0.25
 
 
 def body_axis(posture: Posture) -> Vector:
@@ -39,7 +47,7 @@ class Odometry:
     def __init__(self, posture: Posture, tilt: Vector) -> None:
         self.heading = Heading(upright(unrotate(posture.base[1], body_axis(posture))))
         self.orientation = self._first_orientation = shortest_arc(tilt, UP)
-        self.position = self._first_position = ZERO
+        self.position = self.base_position = self._first_position = self._lag = ZERO
         self.settling = True
         """While true, corrections apply to the whole path so far, so that converging leaves no offset."""
         self._first_posture = posture
@@ -67,6 +75,22 @@ class Odometry:
         self.orientation = compose(from_yaw(heading.pay(dt if dt else 1e9)), before)
         moved = sub(rotate(before, posture.base[0]), rotate(self.orientation, posture.base[0]))
         self.position = add(self.position, moved)
+
+    def place_base(self, dt: float, step: Vector, posture: Posture) -> None:
+        """Find `base_position`. Where it would leap, it lags behind instead, and catches up smoothly."""
+        if self._lag is not ZERO:
+            self.position = add_scaled(self.position, dt / (CATCH_UP_S + dt), self._lag)
+            self._lag = scale(CATCH_UP_S / (CATCH_UP_S + dt), self._lag) if norm(self._lag) > 1e-6 else ZERO
+        base = add(self.position, rotate(self.orientation, posture.base[0]))
+        moved = dist(base, self.base_position)
+        if moved > LEAP and not self.settling and moved > (most := LEAP + norm(step) + LEAP_SPEED * dt):
+            excess = scale(1.0 - most / moved, sub(base, self.base_position))
+            base, self.position, self._lag = (
+                sub(base, excess),
+                sub(self.position, excess),
+                add(self._lag, excess),
+            )
+        self.base_position = base
 
     def _resettle(self, predicted: Quaternion) -> None:
         """Apply the correction from `predicted` to `orientation` to the first pose and to the path since."""

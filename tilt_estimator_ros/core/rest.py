@@ -57,6 +57,9 @@ class StandingStart:
 class Rest:
     """Collects blocks, and gives out those that lie inside a rest."""
 
+    _gyro: Vector
+    _accel: Vector
+
     def __init__(self, chain: Indices, largest_bias: float) -> None:
         self._chain, self._largest_bias = chain, largest_bias
         self._first: Block | None = None
@@ -109,8 +112,7 @@ class Rest:
 
     def _begin_block(self) -> None:
         self._duration, self._samples, self._turned = 0.0, 0, 0.0
-        self._gyro: Vector = ZERO
-        self._accel: Vector = ZERO
+        self._gyro = self._accel = ZERO
         self._joints: list[Array] = []
 
 

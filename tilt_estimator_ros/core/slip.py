@@ -4,13 +4,14 @@ The observer's velocity follows all the feet that are trusted, so a foot that di
 the IMU and with the other feet. What counts as disagreement is learnt from the robot's own steps.
 """
 
-from .vectors import ZERO, Vector, add_scaled, combine, dot
+from .vectors import ZERO, Vector, add_scaled, combine, dot, norm
 
 SMOOTHING_S = 0.02
 MEMORY_S = 1.0
 LEAST_SLIP = 0.05
 """The speed in m/s at which a foot counts for half, on a robot whose legs and IMU otherwise agree exactly."""
 SIGMAS = 4.0
+FASTEST_SLIP, FASTEST_SINKING = 2.0, 0.5
 
 
 class Slip:
@@ -44,6 +45,11 @@ class Slip:
         self.squares[foot] = square = dot(residual, residual)
         excess = square / (LEAST_SLIP * LEAST_SLIP + SIGMAS * SIGMAS * (self.usual + doubt))
         return 1.0 / (1.0 + excess * excess * excess)
+
+    def is_impossible(self, shares: list[float], tilt: Vector) -> bool:
+        """Whether every foot that is down disagrees as no slip can: far too fast, or through the floor."""
+        down = [residual for residual, share in zip(self._residuals, shares, strict=True) if share]
+        return all(norm(each) > FASTEST_SLIP or abs(dot(each, tilt)) > FASTEST_SINKING for each in down)
 
     def lift(self, foot: int) -> None:
         """Forget a foot that is in the air."""

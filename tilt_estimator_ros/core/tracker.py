@@ -1,5 +1,7 @@
 """The observer, with what the paper leaves out: gyro bias, a cold start, flight and impacts."""
 
+from math import sqrt
+
 from .bias import GyroBias
 from .kinematics import Kinematics, Posture
 from .observer import Gains, Observer
@@ -11,6 +13,7 @@ from .vectors import (
     ZERO,
     Quaternion,
     Vector,
+    add,
     add_scaled,
     combine,
     cross,
@@ -23,8 +26,8 @@ from .vectors import (
 
 LONGEST_FLIGHT_S = 0.8
 """After this long without support, the robot is taken to hang or be carried."""
-LONGEST_SLIP_S = 0.7
-"""After this long in dispute, the feet are believed and the observer is not."""
+LONGEST_SLIP_S, SHORTEST_DISPUTE_S = 0.7, 0.05
+"""The feet are believed against the IMU after this long: for what may be a slip, and for what cannot."""
 IMPACT = 3.0 * GRAVITY
 """The part of an acceleration above this is badly sampled, or clipped."""
 WELL_SAMPLED_S = 0.03
@@ -50,7 +53,7 @@ class Tracker:
         self.bias = GyroBias(parameters["gyro_bias.limit"])
         self.extended: bool = parameters["gyro_bias.enabled"]
         self.unsupported_s = self.disputed_s = 0.0
-        self.ever_supported = False
+        self.ever_supported = self.overruled = False
         self.measured_velocity: Vector | None = None
         self.mean_velocity = ZERO
         self.surprise = ZERO
@@ -59,7 +62,7 @@ class Tracker:
         """The gains in force: the configured ones with support, and far lower without."""
         self._least_gamma = SECOND_STAGE / self.schedule.age
         self._gyro, self._accel = gyro, accel
-        self._lasting_gap = ZERO
+        self._lasting_gap = self._slipped = ZERO
         self.lead = ZERO
         """How far the legs' displacement is ahead of the steps given out."""
 
@@ -100,6 +103,8 @@ class Tracker:
         if not trust:
             return turn, self._coast(dt, expected, gains)
 
+        if self.unsupported_s and not self.ever_supported:  # A drop misleads the guess that the robot hangs.
+            schedule.doubt(1.0, 2.0 * norm(sub(observer.intermediate, observer.tilt)))
         self.unsupported_s, self.ever_supported, self.gains = 0.0, True, gains
         self.measured_velocity = scale(1.0 / dt, support.step)
         alpha1, alpha2 = schedule.gains(dt, LEGS, trust)
@@ -109,13 +114,14 @@ class Tracker:
         else:
             observer.correct(dt, self.measured_velocity, *gains)
         self.surprise = add_scaled(self.surprise, trust * dt, observer.innovation)
+        ahead = add_scaled(support.step, -dt, expected)
         if trust < 0.5:
-            self._dispute(dt)
+            self._dispute(dt, scale(1.0 - trust, ahead))
         elif self.disputed_s:
             self.disputed_s = max(0.0, self.disputed_s - dt)
 
         # The step is the observer's, which is smooth, and in the long run the legs', which do not drift.
-        self.lead = add_scaled(self.lead, trust, add_scaled(support.step, -dt, expected))
+        self.lead = add_scaled(self.lead, trust, ahead)
         catch_up = dt / (LEGS_FOLLOWED_S + dt)
         step = combine(dt, expected, catch_up, self.lead)
         self.lead = scale(1.0 - catch_up, self.lead)
@@ -130,7 +136,9 @@ class Tracker:
             self._lasting_gap, dt / (GAP_MEMORY_S + dt), sub(gap, self._lasting_gap)
         )
         pursuit = (norm(cross(self._lasting_gap, observer.tilt)) / LASTING_GAP) ** 2
-        self._least_gamma = max(SECOND_STAGE / age, min(pursuit, FASTEST_PURSUIT))
+        # A first stage far from unit length is not worth hurrying after.
+        plausible = abs(norm(observer.intermediate) - 1.0) < 0.3
+        self._least_gamma = max(SECOND_STAGE / age, min(pursuit, FASTEST_PURSUIT)) if plausible else 0.0
         if self.unsupported_s:
             self.mean_velocity = scale(5.0 / (5.0 + dt), self.mean_velocity)
         elif age > 0.3:
@@ -143,13 +151,16 @@ class Tracker:
             )
         return scale(1.0 / dt, surprise)
 
-    def _dispute(self, dt: float) -> None:
+    def _dispute(self, dt: float, slipped: Vector) -> None:
+        self._slipped = add(self._slipped, slipped) if self.disputed_s else slipped
         self.schedule.drift(dt, COASTING_NOISE)
         self.disputed_s += dt
-        if self.disputed_s > LONGEST_SLIP_S:
-            error = norm(self.observer.innovation)
-            self.schedule.doubt(error, error / (GRAVITY * LONGEST_SLIP_S))
-            self.disputed_s = 0.0
+        impossible = self.support.slip.is_impossible(self.support.shares, self.observer.tilt)
+        if self.disputed_s > (SHORTEST_DISPUTE_S if impossible else LONGEST_SLIP_S):
+            error = sqrt(max(self.support.slip.squares))
+            self.schedule.doubt(error, error / (GRAVITY * self.disputed_s))
+            self.lead = add(self.lead, self._slipped)
+            self.disputed_s, self.overruled = 0.0, True
 
     def _coast(self, dt: float, expected: Vector, gains: Gains) -> Vector:
         """Go on the IMU alone. That would run away, so after a flight's time the velocity is drawn to its mean."""

@@ -119,7 +119,7 @@ class Uncertainty:
         self._innovation = add_scaled(
             self._innovation, dt / (RECENT_S + dt), sub(innovation, self._innovation)
         )
-        tilt = self._tilt_floor**2 + max(self._stage_gap.add(dt, stage_gap), 2.0 * noise) + unsettled[0]
+        tilt = self._tilt_floor**2 + max(0.6 * self._stage_gap.add(dt, stage_gap), 2.0 * noise) + unsettled[0]
         velocity = 1.5 * self._residual.add(dt, dot(self._innovation, self._innovation))
         velocity += self._velocity.variance + unsettled[1]
         self.sigmas = Sigmas(

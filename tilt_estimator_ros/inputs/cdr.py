@@ -102,7 +102,7 @@ def read_pose_orientation(data: bytes) -> tuple[float, ...]:
 def read_string(data: bytes) -> str:
     """A String's text, of any length. Bytes that are not UTF-8 are read as Latin-1."""
     order = _order(data[:4])
-    length = order.count.unpack_from(data, 4)[0] if len(data) >= 8 else -1
+    length = order.count.unpack_from(data, 4)[0] if len(data) >= 8 else 1
     if not 0 <= len(data) - 8 - length < 8:
         raise Malformed("of the wrong length")
     text = data[8 : 8 + length].rstrip(b"\0")
@@ -152,6 +152,7 @@ class JointStateReader:
                 raise Malformed("a joint's name has no end")
             names.append(data[offset + 4 : end - 1].decode(errors="replace"))
             offset = (end + 3) & ~3
+        found = tuple(names)
         if offset <= len(data):
-            self._known = [(data[start:offset], order, tuple(names)), *self._known[:7]]
-        return tuple(names), offset
+            self._known = [(data[start:offset], order, found), *self._known[:7]]
+        return found, offset

@@ -43,9 +43,9 @@ def check_wrenches(window: Window, parameters: Parameters, mass: float) -> Verdi
 def _direction_problem(
     window: Window, parameters: Parameters, foot: str, index: int, loaded: np.ndarray
 ) -> Problem | None:
-    size = window.loads[loaded, index].mean()
-    force = window.sole_forces[loaded, index].mean(axis=0)
-    along = max(force[2], window.forces[loaded, index].mean(axis=0) @ window.balance_line) / size
+    size = np.median(window.loads[loaded, index])
+    force = direction(window.sole_forces[loaded, index]).mean(axis=0)
+    along = max(force[2], direction(window.forces[loaded, index]).mean(axis=0) @ window.balance_line)
     if along > 0.8:
         return None
     topic = parameters[f"{foot}.topic"]
@@ -97,6 +97,7 @@ def check_swaps(window: Window, parameters: Parameters, mass: float) -> Verdicts
             verdicts[f"swap {i} {j}"] = None
         elif score < -1.0:
             text = f"{topics[0]} and {topics[1]} look swapped: each is loaded when the other foot carries the robot"
+            text += " (a clock offset of half a step between them and the joints looks the same)"
             cure = f"{first}.topic: {topics[1]} and {second}.topic: {topics[0]}"
             verdicts[f"swap {i} {j}"] = Problem("error", text, cure)
     return verdicts

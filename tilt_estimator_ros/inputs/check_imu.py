@@ -48,7 +48,11 @@ def check_units(window: Window, parameters: Parameters) -> Verdicts:
         for signal in (turned, up)
     )
     if np.mean((by_gyro > 0.4) & (by_gyro > 5.0 * by_gravity)) < 0.3:
-        return {"accel": None, "gyro": None}
+        return (
+            {"accel": None, "gyro": None}
+            if by_gravity.max() > 0.04 and by_gyro.max() > 0.01
+            else {"accel": None}
+        )
     text = f"{topic}: the gyro turns by {degrees(by_gyro.max()):.0f} degrees where gravity turns by "
     text += f"{degrees(by_gravity[by_gyro.argmax()]):.0f}: it looks like degrees per second"
     cure = f"imu.gyro_scale: {radians(parameters['imu.gyro_scale']):.6g}"

@@ -11,7 +11,7 @@ from .problems import Problem, Problems
 LEAST_S = 0.8
 MOTION_S = 3.5
 """The checks that need motion wait for this much data."""
-RETRY_S = 2.0
+RETRY_S = 1.0
 
 
 class Checks:
@@ -45,6 +45,8 @@ class Checks:
             if problem:
                 self.findings[kind] = problem
                 self._problems.note(kind, problem)
+                if kind in self.confirmed:  # It was right before, so it may pass: judge it again on new data.
+                    self._evidence.clear()
             else:
                 self.confirmed.add(kind)
                 self.findings.pop(kind, None)

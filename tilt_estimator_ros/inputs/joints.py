@@ -15,13 +15,13 @@ from ..core.kinematics import Array, Kinematics
 from ..core.parameters import Parameters
 from .cdr import JointStateReader
 from .problems import Problems, listed
-from .stream import SECOND, Queued
+from .stream import NEVER, SECOND, Queued
 
 LARGEST_JUMP, FASTEST = 0.15, 40.0
 """A joint that the estimate needs moves by no more than this many rad, plus this many a second."""
 LARGEST_POSITION = 1e6
 MOST_GROUPS = 64
-NEVER = -(10**20)
+FROZEN = SECOND // 16
 
 
 @dataclass
@@ -35,6 +35,9 @@ class _Group:
     stamp: int = NEVER
     used_at: int = NEVER
     period: float = 0.0
+    changed: int = NEVER
+    streak: int = 0
+    """When the positions last changed, and how many times in a row they had."""
 
 
 @dataclass
@@ -91,6 +94,13 @@ class JointStream(Queued):
                 positions = self._carried_forward(positions, group, age)
         return positions if usable else None
 
+    def stopped_dead(self) -> bool:
+        """Whether needed joints that changed with every message now repeat themselves exactly."""
+        for group in self._active:
+            if group.stamp - group.changed > FROZEN and group.streak > 10 and group.needed:
+                return len(group.joints) > 3
+        return False
+
     def complain(self, now: int, received: int) -> None:
         """Say why the stream is stale at the IMU's time `now`."""
         seen = frozenset().union(*(group.joints for group in self._groups.values()))
@@ -105,6 +115,8 @@ class JointStream(Queued):
             if self._unknown:
                 text += f"; it names {listed(self._unknown, 4)}, which the URDF lacks"
             self.note("stale", text, "", "error")
+        elif self.stopped_dead() and now - self._used <= self._timeout:
+            self.note("stale", "the positions repeat exactly while the robot moves: the encoders are frozen")
         elif silent and now - self._used <= self._timeout:
             self.note("stale", f"the joints {listed([names[i] for i in sorted(silent)])} have stopped coming")
         else:
@@ -133,7 +145,8 @@ class JointStream(Queued):
         positions = before.copy()
         positions[group.index] = values * layout.mimic[0] + layout.mimic[1] if layout.mimic else values
         change = positions - before
-        if (change.dot(change) > LARGEST_JUMP**2 or not np.count_nonzero(values)) and not self._believe(
+        moved = float(change.dot(change))
+        if (moved > LARGEST_JUMP**2 or not np.count_nonzero(values)) and not self._believe(
             group, stamp, values, change
         ):
             return False
@@ -142,6 +155,12 @@ class JointStream(Queued):
             return False
         if stamp - group.stamp < self._timeout:
             group.period += 0.1 * (stamp - group.stamp - group.period)
+        if moved:
+            brisk = moved > (0.01 * group.period / SECOND) ** 2
+            group.changed, group.streak = (
+                stamp,
+                group.streak + 1 if brisk and group.changed == group.stamp else 0,
+            )
         group.stamp, group.used_at, self._positions = stamp, now, positions
         group.history.append((stamp, positions))
         if not self._active or self._active[-1] is not group:

@@ -51,6 +51,9 @@ class _Loader(yaml.SafeLoader):
             seen.add(str(key.value))
         return super().construct_mapping(node, deep)
 
+    def construct_list(self, node: Any) -> Any:
+        return self.construct_sequence(node)
+
     def construct_number(self, node: Any) -> Any:
         """YAML 1.1 would read `010` as 8 and `1:30` as 90."""
         for kind in (int, float):
@@ -64,18 +67,21 @@ class _Loader(yaml.SafeLoader):
 for _tag in ("int", "float", "timestamp"):
     _Loader.add_constructor(f"tag:yaml.org,2002:{_tag}", _Loader.construct_number)
 # launch_ros writes its lists with this tag. It makes a plain list here.
-_Loader.add_constructor(
-    "tag:yaml.org,2002:python/tuple", lambda loader, node: loader.construct_sequence(node)
-)
+_Loader.add_constructor("tag:yaml.org,2002:python/tuple", _Loader.construct_list)
 
 
 def load_parameters(
     source: str | Path = DEFAULT_ROBOT, overrides: Mapping[str, Any] | None = None
 ) -> Parameters:
-    """The parameters of a preset, by name, or of a ROS 2 parameter file, with `overrides` laid over them."""
+    """The parameters of a preset, by name, or of a ROS 2 parameter file, with `overrides` laid over them.
+
+    Values that name no frames at all are laid over the default robot's.
+    """
     is_preset = isinstance(source, str) and (source in preset_names() or not re.search(r"[./\\]", source))
     path = preset_path(str(source)) if is_preset and not Path(source).is_file() else Path(source)
     values = read_values(path)
+    if not any(map(describes_robot, values | dict(overrides or {}))):
+        values = read_values(preset_path(DEFAULT_ROBOT)) | values
     if overrides and "feet" in overrides:
         return Parameters(values).updated(overrides)
     return Parameters(values | dict(overrides or {}))

@@ -1,7 +1,7 @@
 """The whole path from message bytes to an estimate. The node and the offline commands both run this."""
 
 from collections.abc import Callable
-from math import isfinite
+from math import dist, isfinite
 from statistics import median
 
 from ..core.errors import TiltEstimatorError
@@ -13,7 +13,7 @@ from .checks import Checks
 from .imu import ImuStream
 from .joints import JointStream
 from .problems import Problem, Problems
-from .stream import SECOND, Queued, Stream
+from .stream import NEVER, SECOND, Queued, Stream
 from .wrenches import WrenchStream
 from .yaw import YawStream
 
@@ -21,6 +21,7 @@ __all__ = ["Pipeline", "Problem", "Stream"]
 
 GRACE = SECOND
 """How long an input may take to appear before that is said."""
+MOVING = 0.04
 SLOWEST_HZ = 45.0
 LARGEST_SKEW = SECOND // 40
 
@@ -46,7 +47,9 @@ class Pipeline:
         def wrenches(suffix: str, required: bool) -> list[WrenchStream | None]:
             names = [f"{foot}.{suffix}" for foot in feet]
             return [
-                WrenchStream(parameters, name, required, reports) if parameters[name] else None
+                WrenchStream(parameters, name, required, kinematics.mass, reports)
+                if parameters[name]
+                else None
                 for name in names
             ]
 
@@ -60,7 +63,7 @@ class Pipeline:
         self._emit, self._planned_support = emit, mode == "desired_force"
         self._stale: list[Queued] = []
         self._began: int | None = None
-        self._next_complaint = 0
+        self._next_complaint, self._moved = 0, NEVER
         self._time = 0.0
         self.estimate: Estimate | None = None
         self.fault = ""
@@ -98,6 +101,8 @@ class Pipeline:
         if self._began is None:
             self._began, self._next_complaint = stamp, stamp + GRACE
         joints = self._joints.at(stamp, received)
+        if self._joints.stopped_dead() and self._robot_moves(stamp, gyro):
+            joints, self._joints.stale = None, True
         wrenches = [stream and stream.at(stamp, received) for stream in self._wrenches]
         desired = None
         if self._desired:
@@ -131,6 +136,12 @@ class Pipeline:
             return
         if self.checks.add(dt, gyro, accel, estimate):
             self._run_checks()
+
+    def _robot_moves(self, stamp: int, gyro: Vector) -> bool:
+        """Whether the gyro has shown motion within the last second."""
+        if self.estimate and dist(gyro, self.estimate.gyro_bias) > MOVING + 5.0 * self.estimate._sigmas.gyro:
+            self._moved = stamp
+        return 0 <= stamp - self._moved < SECOND
 
     def _find_fault(self, stale: list[Queued], stamp: int, received: int) -> None:
         # With the planner's forces to go by, a force sensor that was never there is no fault.

@@ -11,6 +11,9 @@ from .problems import Problem, Problems
 SECOND = 1_000_000_000
 QUEUE = 2048
 OTHER_CLOCK = SECOND // 2
+NEVER = -(10**20)
+WILD = SECOND // 20
+"""A message that came this long before one with an earlier stamp has a false stamp."""
 LEAST_PATIENCE = SECOND // 50
 """A stream counts as silent after this long, or three of its periods."""
 
@@ -93,11 +96,11 @@ class Queued(Stream):
 
     def forget(self) -> None:
         """Drop what was used so far, since the IMU's time has gone back."""
-        self._used = self._used_at = -(10**20)
+        self._used = self._used_at = self._used_came = NEVER
 
     def complain(self, now: int, received: int) -> None:
         """Say why the stream is stale at the IMU's time `now`."""
-        severity = "error" if self.required and self._used < -(10**19) else "warning"
+        severity = "error" if self.required and self._used == NEVER else "warning"
         offset = (self.stamp - self.received - now + received) / SECOND
         if not self.count:
             self.note("stale", f"no message has come; check {self.parameter}", "", severity)
@@ -147,9 +150,11 @@ class Queued(Stream):
             stamp, came, value = queue.popleft()
             if received - came > OTHER_CLOCK and self.stamp - now > OTHER_CLOCK:
                 self.dropped += 1  # It waited only because its clock is ahead: the data is old.
+            elif WILD < self._used_came - came < OTHER_CLOCK:
+                self.drop("wild", "whose stamps are far from their neighbours'")
             elif self._use(stamp, now, value):
                 self.skews.append(stamp - came - now + received)
-                self._used, self._used_at = stamp, now
+                self._used, self._used_at, self._used_came = stamp, now, came
 
     def _use(self, stamp: int, now: int, value: Any) -> bool:
         raise NotImplementedError

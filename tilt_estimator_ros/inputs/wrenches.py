@@ -3,19 +3,26 @@
 from math import hypot
 from typing import Any
 
-from ..core.contacts import LARGEST_WRENCH, Wrench, finite_part
+from ..core.contacts import Wrench, finite_part
 from ..core.parameters import Parameters
+from ..core.vectors import GRAVITY
 from . import cdr
 from .problems import Problems
 from .stream import Queued
+
+LARGEST_WEIGHTS = 50.0
 
 
 class WrenchStream(Queued):
     """A WrenchStamped topic. Its `frame_id` is ignored: the configured frames decide."""
 
-    def __init__(self, parameters: Parameters, parameter: str, required: bool, problems: Problems) -> None:
+    def __init__(
+        self, parameters: Parameters, parameter: str, required: bool, mass: float, problems: Problems
+    ) -> None:
         super().__init__(parameters, parameter, "geometry_msgs/msg/WrenchStamped", required, problems)
         self._wrench: Wrench | None = None
+        self._scale_name = f"{parameter.rpartition('.')[0]}.wrench_scale"
+        self._largest = LARGEST_WEIGHTS * mass * GRAVITY / min(abs(parameters[self._scale_name]), 1.0)
 
     def at(self, now: int, received: int) -> Wrench | None:
         """The wrench at the IMU's time, or None if it is out of date."""
@@ -27,9 +34,13 @@ class WrenchStream(Queued):
 
     def _take(self, data: bytes, received_ns: int) -> None:
         stamp, values = cdr.read_wrench(data)
-        wrench = values if hypot(*values) < LARGEST_WRENCH else finite_part(values)
+        wrench = values if hypot(*values) < self._largest else finite_part(values)
         if wrench is None:
             self.drop("values", "whose force is not finite, or absurd")
+        elif wrench is not values and hypot(*wrench) > self._largest:
+            self.drop(
+                "size", f"of over {LARGEST_WEIGHTS:g} times the weight; check mass and {self._scale_name}"
+            )
         else:
             self._push(stamp, received_ns, wrench)
 

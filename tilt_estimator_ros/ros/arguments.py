@@ -6,6 +6,7 @@ the files as the offline commands do gives both the same values and the same mes
 
 import json
 import re
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,7 @@ def normalised(arguments: list[str], folder: Path) -> list[str]:
     """The arguments, with each parameter file replaced by a clean copy in `folder`."""
     result = list(arguments)
     name = _full_name(arguments)
-    for index, (flag, value) in enumerate(zip(arguments, arguments[1:], strict=False), start=1):
+    for index, (flag, value) in enumerate(pairwise(arguments), start=1):
         if flag == "--params-file":
             values = select(read_sections(Path(value)), Path(value), name)
             lines = [f"    {_spelt(key)}: {_spelt(each)}\n" for key, each in _checked(values, value).items()]

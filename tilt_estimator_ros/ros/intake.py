@@ -18,6 +18,8 @@ from ..inputs.stream import SECOND, Stream
 from . import private
 
 DEPTH = 1000
+CLOCK_CREEP = 2000
+"""How far two computers' clocks may drift apart from one sample to the next, in ns."""
 BATCH = 200
 """No more IMU samples than this are handled in one go, so that a flood cannot starve the rest."""
 
@@ -75,6 +77,7 @@ class Intake:
         """IMU samples that waited too long to be published, and those that never reached the node."""
         self.one_publisher = False
         self._behind_since = self._sequence = 0
+        self._transit = 2**63
         self.timed = hasattr(Subscription, "CallbackType")
         """Whether every message comes with its time of arrival. Through Humble's executors, the IMU's do not."""
 
@@ -142,12 +145,23 @@ class Intake:
         self._sequence = sequence
         self.drain()
         now = time_ns()
-        waited = now - (info.get("received_timestamp") or now)
+        waited = self._waited(info, now)
         if 2 * waited < self._max_latency:
             self.behind, self._behind_since = False, 0
         elif not self._keeps_up(waited, now):
             return
         self._imu.receive(data, self._arrival(info))
+
+    def _waited(self, info: dict[str, Any], now: int) -> int:
+        """How much longer than the quickest one a sample took from its publisher, whose clock may differ."""
+        sent = info.get("source_timestamp")
+        if not sent:
+            return 0
+        came = info.get("received_timestamp") or now
+        # A sample that stays late although it is taken on arrival shows that a clock has been set.
+        reset = self._behind_since and now - self._behind_since > self._max_latency > 2 * (now - came)
+        self._transit = came - sent if reset else min(came - sent, self._transit + CLOCK_CREEP)
+        return int(now - sent - self._transit)
 
     def _keeps_up(self, waited: int, now: int) -> bool:
         """A backlog is first worked off without publishing. If that takes too long, the rest is skipped."""

@@ -30,7 +30,8 @@ from .outlet import Outlet
 
 TICK_S = 0.025
 PATIENCE_S = 3.0
-"""How long to wait for an input before saying so."""
+LONG_SILENCE_S = 0.5
+"""How long an input may take to appear, and may pause, before that is logged."""
 
 
 class TiltEstimatorNode(Node):  # type: ignore[misc]
@@ -156,7 +157,7 @@ class TiltEstimatorNode(Node):  # type: ignore[misc]
             reason = pipeline.fault
         else:
             reason = f"{pipeline.imu.topic}: no usable message for {now - self._heard:.1f} s"
-        if not waiting:
+        if not waiting and now - self._heard > LONG_SILENCE_S:
             self._reports.note("silence", Problem("warning", reason))
         return reason
 

@@ -1,0 +1,208 @@
+"""The library as a controller calls it: outputs, bias, cold starts, flight, slip and sigmas."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+from stilts import QUADRUPED, G, Motion, degrees_between, rms
+
+from tilt_estimator_ros import Estimator, TiltEstimatorError
+
+UPSIDE_DOWN = (0.01, 0.0, -1.0)
+PAPER_NOISE = (0.02, 0.5, 0.01)
+TROT = {
+    "feet": tuple(QUADRUPED.items()),
+    "period": 0.5,
+    "duty": 0.52,
+    "speed": 0.8,
+    "foot_roll": 0.5,
+    "mass": 15,
+}
+RUNNING = {"period": 0.7, "duty": 0.35, "speed": 1.5}
+
+
+@cache
+def motion(*arguments, **options):
+    return Motion(*arguments, **options).sample()
+
+
+def test_every_output_is_true_on_a_clean_turning_walk_with_a_chest_imu():
+    run = motion(6.0, 500.0, chest=True, mounting=(3.0, 0.4, -1.0), turn_rate=0.3)
+    result = run.estimate()
+    assert result.tilt_deg.max() < 0.001
+    assert result.position_error.max() < 1e-4
+    assert np.abs(result.heading_deg).max() < 0.001
+    assert np.abs(result.velocity_error).max() < 1e-3
+    spin = (run.rotation[:-2].inv() * run.rotation[2:]).as_rotvec() * 250.0
+    np.testing.assert_allclose(result["angular_velocity"][1:-1], spin, atol=3e-3)
+    # All the mass of this robot is at its pelvis's origin.
+    velocity = run.rotation.apply(run.velocity)
+    np.testing.assert_allclose(result["com"], run.position, atol=1e-4)
+    np.testing.assert_allclose(result["com_velocity"], velocity, atol=1e-3)
+    np.testing.assert_allclose(
+        result["dcm"], run.position + velocity * np.sqrt(run.position[:, 2:] / G), atol=1e-3
+    )
+
+
+def test_any_link_can_be_the_base():
+    run = motion(6.0, 500.0, chest=True, mounting=(3.0, 0.4, -1.0), turn_rate=0.3)
+    sole = run.estimate({"base_frame": "left_foot"})
+    standing = run.wrenches[:, 0, 2] > 100
+    assert np.abs(sole["position"][standing, 2]).max() < 1e-3
+    assert np.abs(sole["linear_velocity"][standing]).max() < 0.01
+
+
+@pytest.mark.parametrize(
+    ("rate", "options"), [(100.0, {}), (2000.0, {"chest": True}), (500.0, TROT), (500.0, RUNNING)], ids=str
+)
+def test_the_defaults_serve_other_rates_and_gaits_with_sigmas_that_mean_something(rate, options):
+    result = motion(10.0, rate, **options).noisy(0.005, 0.15, 0.01, 1e-4, 1.0).estimate()
+    late = result.between(3.0)
+    assert rms(result.tilt_deg[late]) < 0.12
+    assert result.position_error[-1] < 0.005 * np.linalg.norm(result.run.position[-1])
+    assert_sigmas(result, late)
+
+
+def assert_sigmas(result, rows):
+    tilt, tilt_sigma = np.radians(result.tilt_deg[rows]), result["tilt_sigma"][rows]
+    velocity, velocity_sigma = result.velocity_error[rows], result["velocity_sigma"][rows]
+    assert np.mean(tilt < 3 * tilt_sigma) >= 0.95
+    assert np.mean(np.abs(velocity) < 3 * velocity_sigma[:, None]) >= 0.95
+    assert rms(tilt_sigma) <= 3 * rms(tilt) / np.sqrt(2)
+    assert rms(velocity_sigma) <= 3 * rms(velocity)
+
+
+def test_the_bias_is_learnt_in_motion_under_the_paper_s_noise():
+    result = motion(40.0, 1000.0, stand=-5.0).noisy(*PAPER_NOISE).estimate()
+    late = result.between(20.0)
+    assert rms(result.tilt_deg[late]) <= 0.1
+    assert_sigmas(result, late)
+    assert abs(result.heading_deg[-1] - result.heading_deg[0]) < 3 * np.degrees(result["heading_sigma"][-1])
+
+
+def test_at_rest_all_three_axes_are_learnt_and_nothing_drifts():
+    bias = np.array([0.01, -0.01, 0.01])
+    result = motion(60.0, 250.0, stand=99.0).noisy(0.001, 0.025, bias, 1e-4, 2.0).estimate()
+    np.testing.assert_allclose(result["gyro_bias"][-1], bias, atol=5e-5)
+    assert result.position_error[result.between(3.0)].max() < 0.002
+    assert np.abs(result.heading_deg).max() < 0.1
+
+
+@pytest.mark.parametrize("rate", [0.002, 0.02])
+def test_a_slow_turn_is_not_learnt_as_bias(rate):
+    result = motion(20.0, 100.0, stand=99.0, twist_rate=rate).noisy().estimate()
+    assert abs(result["gyro_bias"][-1, 2]) < 1e-4
+    assert abs(result.heading_deg[-1]) < 0.25
+
+
+def test_the_bias_stays_within_its_limit_and_can_be_turned_off():
+    run = motion(20.0, 100.0, stand=-5.0).noisy(bias=0.05)
+    assert np.linalg.norm(
+        run.estimate({"gyro_bias.limit": 0.02})["gyro_bias"], axis=1
+    ).max() == pytest.approx(0.02)
+    assert not run.estimate({"gyro_bias.enabled": False})["gyro_bias"].any()
+
+
+@pytest.mark.parametrize("first", [None, UPSIDE_DOWN])
+@pytest.mark.parametrize(("stand", "seconds"), [(99.0, 0.5), (-5.0, 1.5), (-5.3, 1.5)])
+def test_a_cold_start_is_under_a_degree_in_time_and_says_when(stand, seconds, first):
+    result = motion(4.0, 1000.0, stand=stand).noisy(*PAPER_NOISE).estimate(first_tilt=first)
+    assert result.tilt_deg[result.between(seconds)].max() < 1.0
+    assert result.statuses(0.0, 0.9) == {"converging"}
+    assert result.statuses(1.3) == {"good"}
+
+
+@pytest.mark.parametrize("stand", [99.0, -5.0])
+def test_converging_leaves_no_offset_in_the_odometry(stand):
+    run = motion(4.0, 1000.0, stand=stand)
+    right, wrong = run.estimate(first_tilt=run.tilt[0]), run.estimate(first_tilt=(0.7, 0.5, -0.5))
+    np.testing.assert_allclose(wrong["position"][-1], right["position"][-1], atol=0.002)
+    assert wrong.heading_deg[-1] == pytest.approx(right.heading_deg[-1], abs=0.05)
+
+
+def test_a_hanging_start_finds_the_tilt_and_is_not_called_good():
+    result = motion(6.0, 200.0, hang=99.0, stand=99.0).noisy().estimate(first_tilt=UPSIDE_DOWN)
+    assert result.tilt_deg[result.between(2.5)].max() < 1.0
+    assert result.statuses(0.1) == {"degraded"}
+
+
+def test_a_dropped_start_converges_once_the_feet_are_down():
+    run = motion(3.0, 500.0, stand=99.0).noisy()
+    falling, landing = run.time < 0.2, (run.time >= 0.2) & (run.time < 0.22)
+    run.accel[falling] -= G * run.tilt[falling]
+    run.accel[landing] += 10 * G * run.tilt[landing]
+    run.wrenches[falling] = 0.0
+    result = run.estimate(first_tilt=UPSIDE_DOWN)
+    assert result.tilt_deg[result.between(0.72)].max() < 1.0
+    assert result.statuses(1.8) == {"good"}
+
+
+def test_flight_is_coasted_through_with_growing_sigmas_and_no_jump():
+    result = motion(10.0, 500.0, **RUNNING).noisy().estimate()
+    late = result.between(3.0)
+    flying = late & np.array([status.value == "degraded" for status in result["status"]])
+    assert result["contacts"][flying].any(axis=1).mean() < 0.2
+    assert 0.1 < flying.sum() / late.sum() < 0.3
+    for name in ("tilt_sigma", "velocity_sigma"):
+        assert np.median(result[name][flying]) > 1.2 * np.median(result[name][late & ~flying])
+    assert np.abs(np.diff(result.velocity_error[late], axis=0)).max() < 0.002
+    assert np.abs(np.diff(result.position_error[late])).max() < 1e-4
+    assert np.abs(np.diff(result.tilt_deg[late])).max() < 0.002
+
+
+@pytest.mark.parametrize(("start", "support"), [(4.0, "single"), (0.9, "double")])
+def test_a_slipping_foot_counts_for_less(start, support):
+    run = motion(
+        7.0,
+        400.0,
+        slip=(start + 0.3 * (support == "double"), 0.2, 0.08),
+        stand=1.5 if support == "single" else 9,
+    ).noisy()
+    ours, papers = run.estimate(), run.estimate({"gyro_bias.enabled": False, "gains.gamma": 2.0})
+    assert ours.position_error[-1] < 0.15 * papers.position_error[-1]
+    assert ours.tilt_deg[ours.between(start)].max() < 0.3 * papers.tilt_deg[papers.between(start)].max()
+
+
+def test_gains_change_while_running():
+    run = motion(4.0, 100.0, stand=99.0)
+    lags = []
+    for gamma in (1.0, 10.0):
+        estimator = Estimator(
+            run.urdf, run.parameters.updated({"gyro_bias.enabled": False, "gains.gamma": 1.0})
+        )
+        joints = dict(zip(run.names, run.joints[0], strict=True))
+        for step in range(1500):
+            if step == 500:
+                estimator.set_gains(5.0, 9.8, gamma)
+            estimate = estimator.step(step / 100, (0, 0.01, 0), run.accel[0], joints, run.wrenches[0])
+        lags.append(np.radians(degrees_between(np.array(estimate.tilt), run.tilt[0])) / 0.01)
+    np.testing.assert_allclose(lags, [5 / 9.8 + 1.0, 5 / 9.8 + 0.1], rtol=0.02)
+    with pytest.raises(TiltEstimatorError, match=r"gains\.alpha1"):
+        estimator.set_gains(-1.0, 9.8, 1.0)
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "words"),
+    [
+        ("gyro", (np.nan, 0, 0), "gyro must be finite"),
+        ("accel", (0, 0, 1e30), "accel must be finite"),
+        ("accel", (0, 0), "3 numbers"),
+        ("time", 0.0, "not after"),
+        ("joints", [0.0], "14 joint positions"),
+        ("joints", [np.nan] * 14, "not finite"),
+        ("joints", {"waist": 0.0}, "left_foot_x"),
+        ("wrenches", [None], "each of the 2 feet"),
+    ],
+)
+def test_a_bad_sample_is_refused_by_name_and_changes_nothing(name, value, words):
+    run = motion(4.0, 100.0, stand=-5.0)
+    estimator = Estimator(run.urdf, run.parameters)
+    for i in range(20):
+        joints = dict(zip(run.names, run.joints[i], strict=True))
+        sample = {"time": run.time[i], "gyro": run.gyro[i], "accel": run.accel[i], "joints": joints}
+        sample["wrenches"] = run.wrenches[i]
+        if i == 10:
+            with pytest.raises(TiltEstimatorError, match=words):
+                estimator.step(**sample | {name: value})
+        estimate = estimator.step(**sample)
+    assert estimate.position == run.estimate().estimates[19].position
