@@ -5,7 +5,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 import numpy as np
@@ -35,10 +35,12 @@ def run_live(recording: Recording, node_arguments: Sequence[str]) -> np.ndarray:
     os.environ.update(loopback_environment(), ROS_DOMAIN_ID=str(1 + os.getpid() % 100))
     namespace = f"/demo_{os.getpid()}"
     arguments = ["--ros-args", "-r", f"__ns:={namespace}", "-r", "/tf:=tf", *node_arguments]
-    with _own_node(namespace) as (node, executor), _process([*_NODE, *arguments]) as process:
+    with ExitStack() as stack:
+        node, executor = stack.enter_context(_own_node(namespace))
         received: list[bytes] = []
         odometry = node.create_subscription(Odometry, "tilt_estimator/odom", received.append, 1000, raw=True)
-        player = Player(node, recording)
+        player = Player(node, recording)  # This takes seconds, which the node would report as silence.
+        process = stack.enter_context(_process([*_NODE, *arguments]))
 
         def wait(done: Callable[[], object], timeout_s: float) -> bool:
             deadline = time.monotonic() + timeout_s
