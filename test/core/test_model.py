@@ -39,7 +39,7 @@ def test_the_clean_copy_has_the_kinematics_and_masses_that_pinocchio_reads_from_
     )
     kinematics = Kinematics(path.read_text(), parameters)
     joints = np.random.default_rng(0).uniform(-4, 4, len(kinematics.joint_names))
-    posture = kinematics.posture(joints)
+    posture = kinematics.posture(tuple(joints))
 
     model = pin.buildModelFromUrdf(str(path), pin.JointModelFreeFlyer())
     data, speeds = model.createData(), np.zeros(model.nv)

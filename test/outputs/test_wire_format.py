@@ -48,7 +48,7 @@ def inputs(random, frame):
         reader = cdr.JointStateReader()
         first, again = reader.read(data), reader.read(data)
         assert first[1] is again[1]
-        return again[0], again[1], again[2].tolist()
+        return again[0], again[1], list(again[2])
 
     header, quaternion = typed("imu").header, TYPES["Quaternion"](*six[:4])
     pose = TYPES["PoseStamped"](header, TYPES["Pose"](TYPES["Point"](*six[3:]), quaternion))

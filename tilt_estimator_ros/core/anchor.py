@@ -35,9 +35,10 @@ class Anchor:
         """The foot's contact point in its sole's frame."""
         return self._contacts[foot].cop if self._mode == "cop" else ZERO
 
-    def shares(self, sensed: bool, desired_forces: Sequence[float | None] | None) -> list[float]:
+    def shares(
+        self, weights: list[float], sensed: bool, desired_forces: Sequence[float | None] | None
+    ) -> list[float]:
         """Shares that add up to 1, or to 0 with no foot down. `sensed`: whether any foot has a wrench."""
-        weights = [contact.weight for contact in self._contacts]
         if self._mode == "fixed":
             weights = self._one_foot(weights, sensed)
         elif self._mode == "desired_force" and (any(weights) or not sensed):

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from math import hypot, isfinite
 
 from .kinematics import Pose
-from .vectors import IDENTITY, ZERO, Quaternion, Vector, add, cross, dot, rotate, scale, unrotate
+from .vectors import ZERO, Quaternion, Vector, add, cross, dot, rotate, scale, unrotate
 
 Wrench = Sequence[float]
 """fx, fy, fz in N, then tx, ty, tz in N m."""
+Reading = tuple[bool, float, Vector]
+"""Whether a foot is down, its load, and the ground's force on it in its sole's frame."""
 
-_AT_THE_SOLE: Pose = (ZERO, IDENTITY)
 _LARGEST = 1e7
 
 
@@ -47,7 +48,7 @@ class Contact:
         """The load, faded to 0 at both thresholds, so that the anchor moves without a jump."""
         self._floor = self._on
 
-    def measure(self, wrench: Wrench | None, sensor: Pose, sole: Quaternion, tilt: Vector) -> bool:
+    def measure(self, wrench: Wrench | None, sensor: Pose | None, sole: Quaternion, tilt: Vector) -> bool:
         """Take a wrench in the frame `sensor` of the sole, and tell whether it could be used."""
         if wrench is not None and not hypot(*wrench) < _LARGEST:
             wrench = finite_part(wrench)
@@ -56,7 +57,7 @@ class Contact:
             return False
         fx, fy, fz, tx, ty, tz = wrench
         force, torque = (fx, fy, fz), (tx, ty, tz)
-        if sensor != _AT_THE_SOLE:
+        if sensor:
             force = rotate(sensor[1], force)
             torque = add(rotate(sensor[1], torque), cross(sensor[0], force))
         self.force = force = scale(self._scale, force)

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from enum import Enum
 from math import sqrt
 
-from .kinematics import Pose, Posture, transform
+from .contacts import Reading
+from .kinematics import Posture
 from .uncertainty import Sigmas
 from .vectors import (
     GRAVITY,
@@ -57,16 +58,11 @@ class Estimate:
     """Of the IMU frame in the odometry frame."""
     position: Vector
     """Of the base, in the odometry frame."""
-    contacts: tuple[bool, ...]
-    """For each foot, whether it is down."""
-    loads: tuple[float, ...]
-    """For each foot, the measured normal force."""
-    shares: tuple[float, ...]
-    """For each foot, its weight in the anchor."""
+    _feet: list[Reading]
+    _shares: list[float]
     _accel: Vector
     _imu_position: Vector
     _anchor: Vector
-    _forces: list[Vector]
     _sigmas: Sigmas
     _posture: Posture
     _earlier: Posture
@@ -88,10 +84,8 @@ class Estimate:
     def angular_velocity(self) -> Vector:
         """Of the base, in the base frame."""
         now, before = self._posture.base[1], self._earlier.base[1]
-        rate = unrotate(now, self.gyro)
-        if now is before:
-            return rate
-        return add_scaled(rate, self._per_second, to_rotation_vector(compose(inverse(before), now)))
+        by_joints = to_rotation_vector(compose(inverse(before), now))
+        return add_scaled(unrotate(now, self.gyro), self._per_second, by_joints)
 
     @property
     def anchor(self) -> Vector:
@@ -118,6 +112,21 @@ class Estimate:
         )
 
     @property
+    def contacts(self) -> tuple[bool, ...]:
+        """For each foot, whether it is down."""
+        return tuple([down for down, _, _ in self._feet])
+
+    @property
+    def loads(self) -> tuple[float, ...]:
+        """For each foot, the measured normal force."""
+        return tuple([load for _, load, _ in self._feet])
+
+    @property
+    def shares(self) -> tuple[float, ...]:
+        """For each foot, its weight in the anchor."""
+        return tuple(self._shares)
+
+    @property
     def tilt_sigma(self) -> float:
         """The standard deviation of the tilt about each level axis, in rad."""
         return self._sigmas.tilt
@@ -137,23 +146,14 @@ class Estimate:
         """That of each component of `position`."""
         return self._sigmas.position
 
-    @property
-    def _variances(self) -> list[float]:
-        """In the order of `Sigmas`. None is 0, which a message would take for "unknown"."""
-        return [sigma * sigma + 1e-12 for sigma in self._sigmas]
-
-    @property
-    def _imu_pose(self) -> Pose:
-        return self._imu_position, self.imu_orientation_xyzw
-
     def _placed(self, point: Vector) -> Vector:
         """A point of the IMU frame, in the odometry frame."""
-        return transform((self._imu_position, self.imu_orientation_xyzw), point)
+        return add(self._imu_position, rotate(self.imu_orientation_xyzw, point))
 
     def _velocity_of(self, point: Vector, earlier: Vector) -> Vector:
         """The velocity in the world of a point that moves in the IMU frame, in that frame's axes."""
         carried = add(self.imu_velocity, cross(self.gyro, point))
-        return carried if point is earlier else add_scaled(carried, self._per_second, sub(point, earlier))
+        return add_scaled(carried, self._per_second, sub(point, earlier))
 
     def _degrade(self) -> None:
         self.status, self._sigmas = Status.DEGRADED, self._sigmas.degraded()

@@ -11,14 +11,14 @@ from .contacts import Wrench
 from .errors import TiltEstimatorError
 from .estimate import Estimate, Status
 from .heading import Yaw
-from .kinematics import Array, JointPositions, Kinematics, Posture
+from .kinematics import Array, JointPositions, Kinematics, Positions, Posture
 from .monitor import PERIOD_S, Monitor
 from .observer import Gains
 from .odometry import Odometry, body_axis
 from .parameters import Parameters
-from .rest import StandingStart
+from .rest import StandingStart, Stretch
 from .tracker import Tracker
-from .vectors import GRAVITY, IDENTITY, ZERO, Vector, dot, norm, normalized, sub, unit
+from .vectors import GRAVITY, IDENTITY, ZERO, Vector, norm, normalized, sub, unit
 
 LONGEST_STEP_S = 0.25
 """A longer gap between two samples is not integrated across."""
@@ -105,7 +105,7 @@ class Estimator:
         time: float,
         gyro: Vector,
         accel: Vector,
-        joints: Any,
+        joints: Positions | None,
         wrenches: Sequence[Wrench | None],
         desired_forces: Sequence[float | None] | None,
         yaw: Yaw | None,
@@ -127,7 +127,7 @@ class Estimator:
             if self._standing and self._stands(dt, gyro, posture):
                 turn, step, tracker.lead = IDENTITY, ZERO, ZERO
             odometry.advance(turn, step, support.point, observer.tilt)
-            monitor.add(dt, gyro, accel, 2.0 * dot(turn[:3], observer.tilt))
+            monitor.samples.append((dt, gyro, accel))
         elif dt:
             tracker.skip(gyro, accel)
             monitor.restart()
@@ -137,13 +137,11 @@ class Estimator:
             support.place(posture)
         self._before = posture
         self._shown = posture or self._shown
-        if yaw is not None:
-            self._planned = True
-        odometry.steer(dt, self._shown, yaw)
+        if yaw is not None or odometry.heading.owed:
+            odometry.steer(dt, self._shown, yaw)
         odometry.place_base(dt, step, self._shown)
 
         earlier, per_second = self._earlier_posture(time, posture)
-        contacts = support.contacts
         estimate = Estimate(
             time,
             monitor.status,
@@ -155,26 +153,30 @@ class Estimator:
             tracker.bias.value,
             odometry.orientation,
             odometry.base_position,
-            tuple([contact.down for contact in contacts]),
-            tuple([contact.load for contact in contacts]),
-            tuple(support.shares),
+            support.readings,
+            support.shares,
             accel,
             odometry.position,
             support.point,
-            [contact.force for contact in contacts],
             monitor.sigmas,
             self._shown,
             earlier,
             per_second,
         )
         if time - self._reviewed >= PERIOD_S:
-            monitor.review(time - self._reviewed, estimate, odometry.heading, self._planned, self._gains)
+            monitor.review(
+                time - self._reviewed, estimate, odometry.heading, bool(self._standing), self._gains
+            )
             estimate.status, estimate._sigmas = monitor.status, monitor.sigmas
-            self._reviewed, self._planned = time, False
+            self._reviewed = time
             if odometry.settling and not self._standing:
                 unsure = monitor.status is not Status.GOOD or monitor.rest.resting
                 odometry.settling = unsure and time - self._began < LONGEST_SETTLING_S
         return estimate
+
+    def _latest_stretch(self) -> Stretch | None:
+        """The IMU's samples since the review before, if the last step ended with one."""
+        return self._monitor.stretch if self._reviewed == self._time else None
 
     def _distrust(self) -> None:
         """Samples were lost or false, though their stamps do not show it: converge again."""
@@ -193,15 +195,19 @@ class Estimator:
         self._before = None
         self._shown = posture
         self._postures: deque[tuple[float, Posture]] = deque(maxlen=64)
-        self._planned = False
         self._standing: StandingStart | None = None
         if self._tracker.extended:
             largest_bias = self._parameters["gyro_bias.limit"]
-            self._standing = StandingStart(posture.joints, self._kinematics.chain, largest_bias)
+            self._standing = StandingStart(self._kinematics.pick(posture.joints), largest_bias)
 
     def _stands(self, dt: float, gyro: Vector, posture: Posture | None) -> bool:
         standing, supported = self._standing, self._tracker.support.trust > 0.5
-        if not (standing and posture and supported and standing.lasts(dt, gyro, posture.joints)):
+        if not (
+            standing
+            and posture
+            and supported
+            and standing.lasts(dt, gyro, self._kinematics.pick(posture.joints))
+        ):
             self._standing = None
         return self._standing is not None
 

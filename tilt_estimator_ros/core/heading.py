@@ -53,14 +53,15 @@ class Heading:
     def __init__(self, level: Quaternion) -> None:
         self.level = level
         self.owed = 0.0
-        self.planned = False
-        """Whether a planner has spoken."""
+        self.planned = self.fresh = False
+        """Whether a planner has spoken: ever, and since `fresh` was last cleared."""
         self._rate = REST_RATE
 
     def aim(self, base: Quaternion, yaw: Yaw) -> None:
         """Take the planner's yaw, or its orientation, for the base."""
         reference = yaw if isinstance(yaw, tuple) else compose(from_yaw(yaw), self.level)
-        self.owed, self._rate, self.planned = heading_error(base, reference), PLANNER_RATE, True
+        self.owed, self._rate = heading_error(base, reference), PLANNER_RATE
+        self.planned = self.fresh = True
 
     def undo(self, drift: float) -> None:
         """Take back a turn that the gyro made up."""

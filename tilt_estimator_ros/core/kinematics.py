@@ -4,39 +4,22 @@ The paper's control frame has its origin at the anchor and the axes of any one b
 IMU's own, so that its rotation in the control frame is the identity and its position is minus the anchor's.
 """
 
-from collections.abc import Mapping, Sequence
-from math import isfinite
-from typing import Any, NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from math import hypot
 
 import numpy as np
 import pinocchio
 from numpy.typing import NDArray
 
+from .chain import Chain, Place, Pose, offset
 from .errors import TiltEstimatorError
 from .parameters import Parameters
 from .urdf import parse_urdf
-from .vectors import ZERO, Quaternion, Vector, add, rotate, sub, unrotate
+from .vectors import ZERO, Vector, add, rotate
 
 Array = NDArray[np.float64]
-Indices = NDArray[np.intp]
-Pose = tuple[Vector, Quaternion]
+Positions = tuple[float, ...]
 JointPositions = Array | Sequence[float] | Mapping[str, float]
-
-
-class Posture(NamedTuple):
-    """The robot for one set of joint positions. `base` and `soles` are in the IMU frame."""
-
-    joints: Array
-    base: Pose
-    soles: list[Pose]
-    imu_in_root: Pose
-    com_in_root: Vector
-
-    @property
-    def com(self) -> Vector:
-        """The centre of mass in the IMU frame."""
-        position, orientation = self.imu_in_root
-        return unrotate(orientation, sub(self.com_in_root, position))
 
 
 def transform(pose: Pose, point: Vector) -> Vector:
@@ -44,9 +27,29 @@ def transform(pose: Pose, point: Vector) -> Vector:
     return add(pose[0], rotate(pose[1], point))
 
 
-def _pose(placement: Any) -> Pose:
-    numbers = pinocchio.SE3ToXYZQUATtuple(placement)
-    return numbers[:3], numbers[3:]
+class Posture:
+    """The robot for one set of joint positions: the root link, the base and the soles, in the IMU frame."""
+
+    __slots__ = ("_com", "_com_in_root", "base", "joints", "root", "soles")
+
+    def __init__(
+        self,
+        joints: Positions,
+        root: Pose,
+        base: Pose,
+        soles: list[Pose],
+        com_in_root: Callable[[Positions], Vector],
+    ) -> None:
+        self.joints, self.root, self.base, self.soles = joints, root, base, soles
+        self._com_in_root = com_in_root
+        self._com: Vector | None = None
+
+    @property
+    def com(self) -> Vector:
+        """The centre of mass in the IMU frame. It takes the whole model, so it is found only when asked for."""
+        if self._com is None:
+            self._com = transform(self.root, self._com_in_root(self.joints))
+        return self._com
 
 
 class Kinematics:
@@ -54,92 +57,92 @@ class Kinematics:
 
     def __init__(self, urdf_text: str, parameters: Parameters) -> None:
         self.urdf = urdf = parse_urdf(urdf_text)
-        self._model = model = urdf.pinocchio_model()
-        self.joint_names: tuple[str, ...] = tuple(model.names)[2:]
-        self.imu_link: str = parameters["imu.frame"] or urdf.root
-        self.base_link: str = parameters["base_frame"] or urdf.root
+        self._model = urdf.pinocchio_model()
+        self._data, self._q = self._model.createData(), pinocchio.neutral(self._model)
+        self.joint_names: tuple[str, ...] = tuple(self._model.names)[2:]
+        self._mimics = self._find_mimics()
+
+        root = urdf.root, pinocchio.SE3.Identity()
+
+        def place(link: str, shift: str = "", default: Place = root) -> Place:
+            if parameters[link]:
+                urdf.require_link(parameters[link], link)
+            start = (parameters[link], pinocchio.SE3.Identity()) if parameters[link] else default
+            return (
+                (start[0], start[1] * offset(parameters[f"{shift}xyz"], parameters[f"{shift}rpy"]))
+                if shift
+                else start
+            )
+
+        feet, imu, base = parameters["feet"], place("imu.frame", "imu."), place("base_frame")
+        soles = [place(f"{foot}.sole_frame", f"{foot}.sole_") for foot in feet]
+        sensors = [
+            place(f"{foot}.sensor_frame", f"{foot}.sensor_", sole)
+            for foot, sole in zip(feet, soles, strict=True)
+        ]
+        self.imu_link, self.base_link = imu[0], base[0]
         self._has_masses = sum(urdf.masses.values()) > 0.0
         self.mass: float = parameters["mass"] or sum(urdf.masses.values())
-
-        imu = self._add_frame("imu.frame", self.imu_link, parameters["imu.xyz"], parameters["imu.rpy"])
-        base = self._add_frame("base_frame", self.base_link, ZERO, ZERO)
-        feet = [self._add_foot(foot, parameters) for foot in parameters["feet"]]
         if not self.mass:
             raise TiltEstimatorError("the URDF gives no masses: set the parameter mass to the robot's, in kg")
-        sensor_links = [parameters[f"{foot}.sensor_frame"] for foot in parameters["feet"]]
-        links = [
-            urdf.root,
-            self.base_link,
-            *(parameters[f"{foot}.sole_frame"] for foot in parameters["feet"]),
-        ]
-        needed = set().union(
-            *(urdf.movable_between(self.imu_link, link) for link in links + sensor_links if link)
-        )
-        self._mimics = self._find_mimics()
-        self.chain = np.array([i for i, name in enumerate(self.joint_names) if name in needed], dtype=np.intp)
-        """The indices of the joints between the IMU, the base, the root and the feet."""
 
-        self._data = data = model.createData()
-        self._q = pinocchio.neutral(model)
-        self._frames = [imu, base, *(sole for sole, _ in feet)]
-        # These are views, which Pinocchio updates in place.
-        self._imu, self._base, *self._soles = (data.oMf[frame] for frame in self._frames)
-        self._sensors = [sensor for _, sensor in feet]
-        pinocchio.framesForwardKinematics(model, data, self._q)
-        self._rigid_base = None
-        if not urdf.movable_between(self.imu_link, self.base_link):
-            self._rigid_base = _pose(self._imu.actInv(self._base))
-        self.sensors: list[Pose] = []
-        """Each foot's sensor in its sole's frame, as of the last posture."""
-        self._place_sensors()
-        self._sensors_move = any(
-            link and urdf.movable_between(link, parameters[f"{foot}.sole_frame"])
-            for foot, link in zip(parameters["feet"], sensor_links, strict=True)
+        bodies = [root] if self.base_link == urdf.root else [root, base]
+        self._chain, self._bodies = Chain(urdf, self.joint_names, imu, bodies + soles), len(bodies)
+        self.pick = self._chain.pick
+        """Gives, of all positions, those of the joints between the IMU, the root, the base and the soles."""
+        pairs = list(zip(soles, sensors, strict=True))
+        self._to_sensors = [Chain(urdf, self.joint_names, sole, [sensor]) for sole, sensor in pairs]
+        between = [urdf.movable_between(sole[0], sensor[0]) for sole, sensor in pairs]
+        self._sensors_move = any(between)
+        self.needed = frozenset(self._chain.indices).union(
+            *(map(self.joint_names.index, names) for names in between)
         )
+        """The indices of the joints that the estimate cannot do without."""
+        self.sensors = self._place_sensors((0.0,) * len(self.joint_names))
+        """Each foot's sensor in its sole's frame, as of the last posture. None where the two are one."""
 
-    def positions(self, joints: JointPositions) -> Array:
-        """A checked array in the order of `joint_names`. By name, only the joints of `chain` must be given."""
-        if isinstance(joints, Mapping):
-            joints = self._from_names(joints)
-        positions = np.array(joints, dtype=np.float64)
-        if positions.shape != (len(self.joint_names),):
+    def positions(self, joints: JointPositions) -> Positions:
+        """Checked positions in the order of `joint_names`. By name, only the needed joints must be given."""
+        if isinstance(joints, np.ndarray):
+            positions = tuple(joints.ravel().tolist())
+        else:
+            positions = tuple(map(float, self._from_names(joints) if isinstance(joints, Mapping) else joints))
+        if len(positions) != len(self.joint_names):
             raise TiltEstimatorError(
-                f"expected {len(self.joint_names)} joint positions, not {positions.shape}"
+                f"expected {len(self.joint_names)} joint positions, not {len(positions)}"
             )
-        if not isfinite(positions.dot(positions)):
+        if not hypot(*positions) < 1e9:
             raise TiltEstimatorError("the joint positions are not finite")
         return positions
 
-    def posture(self, joints: Array) -> Posture:
+    def posture(self, joints: Positions) -> Posture:
         """Where everything is, for positions in the order of `joint_names`."""
-        model, data, imu = self._model, self._data, self._imu
-        self._q[7:] = joints
-        if self._has_masses:
-            com = tuple(pinocchio.centerOfMass(model, data, self._q, False).tolist())
-        else:
-            pinocchio.forwardKinematics(model, data, self._q)
-            com = ZERO
-        for frame in self._frames:
-            pinocchio.updateFramePlacement(model, data, frame)
         if self._sensors_move:
-            self._place_sensors()
-        base = self._rigid_base or _pose(imu.actInv(self._base))
-        return Posture(joints, base, [_pose(imu.actInv(sole)) for sole in self._soles], _pose(imu), com)
+            self.sensors = self._place_sensors(joints)
+        poses, bodies = self._chain.poses(joints), self._bodies
+        return Posture(joints, poses[0], poses[bodies - 1], poses[bodies:], self._com_in_root)
 
     def followers(self, given: set[int]) -> list[tuple[int, int, float, float]]:
         """The mimic joints that `given` lacks but determines: index, source's index, multiplier and offset."""
         found = {index: (index, 1.0, 0.0) for index in given}
         for _ in self._mimics:
-            for index, (master, multiplier, offset) in self._mimics.items():
+            for index, (master, multiplier, shift_here) in self._mimics.items():
                 if index not in found and master in found:
                     source, gain, shift = found[master]
-                    found[index] = source, multiplier * gain, multiplier * shift + offset
+                    found[index] = source, multiplier * gain, multiplier * shift + shift_here
         return [(index, *rule) for index, rule in found.items() if index not in given]
+
+    def _com_in_root(self, joints: Positions) -> Vector:
+        if not self._has_masses:
+            return ZERO
+        self._q[7:] = joints
+        x, y, z = pinocchio.centerOfMass(self._model, self._data, self._q, False).tolist()
+        return x, y, z
 
     def _from_names(self, joints: Mapping[str, float]) -> list[float]:
         known = {i: joints[name] for i, name in enumerate(self.joint_names) if name in joints}
         known |= {i: gain * known[source] + shift for i, source, gain, shift in self.followers(set(known))}
-        if missing := [self.joint_names[i] for i in self.chain if i not in known]:
+        if missing := [self.joint_names[i] for i in sorted(self.needed - known.keys())]:
             raise TiltEstimatorError(f"no position is given for the joints {', '.join(missing)}")
         return [known.get(i, 0.0) for i in range(len(self.joint_names))]
 
@@ -151,28 +154,6 @@ class Kinematics:
             if joint.movable and joint.mimic and joint.mimic[0] in index
         }
 
-    def _place_sensors(self) -> None:
-        self.sensors = [
-            _pose(sole.actInv(pinocchio.updateFramePlacement(self._model, self._data, sensor)))
-            for sole, sensor in zip(self._soles, self._sensors, strict=True)
-        ]
-
-    def _add_foot(self, foot: str, parameters: Parameters) -> tuple[int, int]:
-        def add(part: str, on: int | None = None) -> int:
-            name = f"{foot}.{part}_frame"
-            xyz, rpy = parameters[f"{foot}.{part}_xyz"], parameters[f"{foot}.{part}_rpy"]
-            return self._add_frame(name, parameters[name], xyz, rpy, on)
-
-        sole = add("sole")
-        return sole, add("sensor", None if parameters[f"{foot}.sensor_frame"] else sole)
-
-    def _add_frame(self, parameter: str, link: str, xyz: Vector, rpy: Vector, on: int | None = None) -> int:
-        """Add a frame at an offset from a link, or from the frame `on`."""
-        if on is None:
-            self.urdf.require_link(link, parameter)
-            on = self._model.getFrameId(link, pinocchio.FrameType.BODY)
-        parent = self._model.frames[on]
-        joint = parent.parentJoint if hasattr(parent, "parentJoint") else parent.parent  # Pinocchio 2
-        placement = parent.placement * pinocchio.SE3(pinocchio.rpy.rpyToMatrix(*rpy), np.array(xyz))
-        frame = pinocchio.Frame(parameter, joint, on, placement, pinocchio.FrameType.OP_FRAME)
-        return int(self._model.addFrame(frame))
+    def _place_sensors(self, joints: Positions) -> list[Pose | None]:
+        poses = [chain.poses(joints)[0] for chain in self._to_sensors]
+        return [None if hypot(*place, *turn[:3]) < 1e-12 else (place, turn) for place, turn in poses]

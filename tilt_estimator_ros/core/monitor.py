@@ -1,4 +1,4 @@
-"""The work that needs no more than 100 Hz: rest, uncertainty and status."""
+"""The work that needs no more than 50 Hz: rest, uncertainty and status."""
 
 from collections import deque
 from math import exp, sqrt
@@ -8,12 +8,12 @@ from .heading import Heading
 from .kinematics import Kinematics
 from .observer import Gains
 from .parameters import Parameters
-from .rest import Rest
+from .rest import Rest, integrated
 from .tracker import Tracker
 from .uncertainty import DRIFT_PER_METRE, GYRO_SCALE_ERROR, Sample, Uncertainty
-from .vectors import ZERO, Vector, dot, norm
+from .vectors import ZERO, add_scaled, dot, norm
 
-PERIOD_S = 0.0095
+PERIOD_S = 0.0195
 SETTLED_AGE_S, UNSETTLED_AGE_S = 1.0, 0.4
 BRIEF_S = 0.05
 """A flight or a slip shorter than this leaves the estimate good."""
@@ -31,7 +31,8 @@ class Monitor:
     """Watches the tracker."""
 
     def __init__(self, kinematics: Kinematics, parameters: Parameters, tracker: Tracker) -> None:
-        self.rest = Rest(kinematics.chain, parameters["gyro_bias.limit"])
+        self.rest = Rest(parameters["gyro_bias.limit"])
+        self._pick = kinematics.pick
         self.uncertainty = Uncertainty(parameters["covariance.tilt_floor"])
         self.sigmas = self.uncertainty.sigmas
         self.status = Status.CONVERGING
@@ -39,27 +40,28 @@ class Monitor:
         self.contradicted_s = 0.0
         """How much longer the estimate counts as contradicted."""
         self._tracker = tracker
-        self._samples: deque[Sample] = deque(maxlen=3)
+        self.samples: list[Sample] = []
+        """Those since the last review."""
+        self.stretch = integrated([])
+        """What they came to, at the last review."""
+        self._recent: deque[Sample] = deque(maxlen=3)
         self._start_error = 1.0
         self._settled = False
-
-    def add(self, dt: float, gyro: Vector, accel: Vector, turned: float) -> None:
-        """Take an IMU sample, and the angle by which it turned the heading."""
-        self._samples.append((dt, gyro, accel))
-        self.rest.add(dt, gyro, accel, turned)
 
     def restart(self) -> None:
         """After a gap in the samples."""
         self.rest.interrupt()
         self._start_error = 1.0
 
-    def review(self, dt: float, estimate: Estimate, heading: Heading, planned: bool, gains: Gains) -> None:
-        """Bring `status` and `sigmas` up to date. `planned`: a planner's yaw came since the last review."""
+    def review(self, dt: float, estimate: Estimate, heading: Heading, held: bool, gains: Gains) -> None:
+        """Bring `status` and `sigmas` up to date. `held`: the odometry has been kept still meanwhile."""
         tracker, uncertainty = self._tracker, self.uncertainty
         innovation = tracker.review(dt, self.rest.resting)
-        uncertainty.observe(self._samples, estimate.linear_velocity)
+        self._recent.extend(self.samples[-3:])
+        self.stretch, self.samples = integrated(self.samples), []
+        uncertainty.observe(self._recent, estimate.linear_velocity)
         if tracker.extended:
-            self._look_for_rest(estimate, heading)
+            self._look_for_rest(estimate, heading, held)
         if not tracker.unsupported_s:
             tracker.support.slip.learn(dt, tracker.support.shares)
             self._start_error *= exp(-dt * _slowest_rate(gains))
@@ -83,7 +85,8 @@ class Monitor:
         noise = uncertainty.from_noise(gains, tracker.bias.observed_s)
         uncertainty.update(dt, stage_gap, innovation, noise, unsettled)
         self.sigmas = uncertainty.sigmas.degraded() if self.contradicted_s else uncertainty.sigmas
-        if planned:
+        if heading.fresh:
+            heading.fresh = False
             uncertainty.know_heading(PLANNER_SIGMA + abs(heading.owed))
         if not self.rest.resting:
             self._add_drift(dt, estimate)
@@ -95,10 +98,16 @@ class Monitor:
         blind = (1.0 - tracker.support.trust) * (sqrt(tracker.schedule.velocity) + 0.2 * speed)
         self.uncertainty.drift(dt * heading, dt * (walking + blind))
 
-    def _look_for_rest(self, estimate: Estimate, heading: Heading) -> None:
+    def _look_for_rest(self, estimate: Estimate, heading: Heading, held: bool) -> None:
         if self._tracker.support.trust < 0.5:
             self.rest.interrupt()
-        for block in self.rest.review(estimate._posture.joints, self.sigmas.gyro, self.sigmas.accel):
+        stretch = self.stretch
+        turned = (
+            0.0
+            if held
+            else dot(add_scaled(stretch.angle, -stretch.duration, estimate.gyro_bias), estimate.tilt)
+        )
+        for block in self.rest.review(stretch, turned, self._pick(estimate._posture.joints), self.sigmas):
             self._tracker.bias.learn_at_rest(block.duration, block.gyro)
             if not heading.planned:
                 heading.undo(block.turned)

@@ -34,11 +34,10 @@ CATCH_UP_S = 0.25
 
 def body_axis(posture: Posture) -> Vector:
     """The direction from between the feet to the root link, in the IMU frame: roughly up, on a robot that is."""
-    position, orientation = posture.imu_in_root
-    axis = unrotate(orientation, sub(ZERO, position))
+    axis, orientation = posture.root
     for sole, _ in posture.soles:
         axis = add_scaled(axis, -1.0 / len(posture.soles), sole)
-    return unit(axis, vertical_in(orientation))
+    return unit(axis, rotate(orientation, UP))
 
 
 class Odometry:

@@ -4,15 +4,17 @@ A loose test would learn slow motion as bias. So the feet must be down, and over
 joint positions, rates and accelerations must all stay where they were when the rest began.
 """
 
-from dataclasses import dataclass
+from collections.abc import Sequence
 from math import sqrt
+from operator import mul
+from operator import sub as minus
+from typing import NamedTuple
 
-import numpy as np
+from .uncertainty import Sample, Sigmas
+from .vectors import ZERO, Vector, add_scaled, norm, sub
 
-from .kinematics import Array, Indices
-from .vectors import ZERO, Vector, add_scaled, norm, scale, sub
-
-BLOCK_S = 0.25
+BLOCK_S = 0.235
+"""Twelve of the monitor's periods."""
 LEAST_BLOCKS = 3
 JOINT_TOLERANCE = 0.001
 """rad or m"""
@@ -22,15 +24,38 @@ MOST_NOISE = 3.0
 """Sensor noise widens those two by at most this many times themselves."""
 
 
-@dataclass
-class Block:
+class Stretch(NamedTuple):
+    """Some IMU samples in a row: their time and number, and the integrals of the gyro and the accelerometer."""
+
+    duration: float
+    samples: int
+    angle: Vector
+    speed: Vector
+
+
+def integrated(samples: list[Sample]) -> Stretch:
+    """Add up samples."""
+    if not samples:
+        return Stretch(0.0, 0, ZERO, ZERO)
+    steps, gyros, accels = zip(*samples, strict=True)
+    gx, gy, gz, ax, ay, az = [
+        sum(map(mul, steps, axis)) for axis in (*zip(*gyros, strict=True), *zip(*accels, strict=True))
+    ]
+    return Stretch(sum(steps), len(steps), (gx, gy, gz), (ax, ay, az))
+
+
+class Block(NamedTuple):
     """Means over a quarter of a second. `turned` is the angle that the estimate's heading went through."""
 
     duration: float
     gyro: Vector
     accel: Vector
-    joints: Array
+    joints: Sequence[float]
     turned: float
+
+
+def _largest_change(before: Sequence[float], after: Sequence[float]) -> float:
+    return max(map(abs, map(minus, after, before)), default=0.0)
 
 
 class StandingStart:
@@ -39,58 +64,54 @@ class StandingStart:
     Until a rest has shown the bias, that would carry away a robot which is known not to have moved.
     """
 
-    def __init__(self, joints: Array, chain: Indices, largest_bias: float) -> None:
-        self._joints, self._chain, self._largest_bias = joints, chain, largest_bias
+    def __init__(self, joints: Sequence[float], largest_bias: float) -> None:
+        self._joints, self._largest_bias = joints, largest_bias
         self._turned, self._elapsed = ZERO, 0.0
 
-    def lasts(self, dt: float, gyro: Vector, joints: Array) -> bool:
+    def lasts(self, dt: float, gyro: Vector, joints: Sequence[float]) -> bool:
         """Take a sample, with its bias still in it."""
         self._elapsed += dt
         self._turned = add_scaled(self._turned, dt, gyro)
         return (
             self._elapsed < (LEAST_BLOCKS + 2) * BLOCK_S
             and norm(self._turned) < 0.5 * self._largest_bias * self._elapsed + 2.0 * JOINT_TOLERANCE
-            and bool(np.abs(joints - self._joints)[self._chain].max(initial=0.0) < 2.0 * JOINT_TOLERANCE)
+            and _largest_change(self._joints, joints) < 2.0 * JOINT_TOLERANCE
         )
 
 
 class Rest:
     """Collects blocks, and gives out those that lie inside a rest."""
 
-    _gyro: Vector
-    _accel: Vector
-
-    def __init__(self, chain: Indices, largest_bias: float) -> None:
-        self._chain, self._largest_bias = chain, largest_bias
-        self._first: Block | None = None
-        self._held: list[Block] = []
-        self.resting = False
-        self._begin_block()
-
-    def add(self, dt: float, gyro: Vector, accel: Vector, turned: float) -> None:
-        """Take an IMU sample, with its bias still in it."""
-        self._duration += dt
-        self._samples += 1
-        self._gyro = add_scaled(self._gyro, dt, gyro)
-        self._accel = add_scaled(self._accel, dt, accel)
-        self._turned += turned
+    def __init__(self, largest_bias: float) -> None:
+        self._largest_bias = largest_bias
+        self.interrupt()
 
     def interrupt(self) -> None:
         """End any rest."""
-        self._first, self._held, self.resting = None, [], False
-        self._begin_block()
+        self.resting = False
+        self._first: Block | None = None
+        self._held: list[Block] = []
+        self._parts: list[tuple[Stretch, float, Sequence[float]]] = []
+        self._duration = 0.0
 
-    def review(self, joints: Array, gyro_sigma: float, accel_sigma: float) -> list[Block]:
-        """Take the joints' positions and one sample's noise. Returns the blocks newly found to be at rest."""
-        self._joints.append(joints)
+    def review(self, stretch: Stretch, turned: float, joints: Sequence[float], sigmas: Sigmas) -> list[Block]:
+        """Take the latest samples and joint positions. Returns the blocks newly found to be at rest."""
+        self._parts.append((stretch, turned, joints))
+        self._duration += stretch.duration
         if self._duration < BLOCK_S:
             return []
-        per_second, averaged = 1.0 / self._duration, 5.0 / sqrt(self._samples)
-        mean_joints = np.add.reduce(self._joints)[self._chain] / len(self._joints)
-        gyro, accel = scale(per_second, self._gyro), scale(per_second, self._accel)
-        block = Block(self._duration, gyro, accel, mean_joints, self._turned)
-        self._begin_block()
-        if not self._continues(block, averaged * gyro_sigma, averaged * accel_sigma):
+        stretches, turns, positions = zip(*self._parts, strict=True)
+        gyro = accel = ZERO
+        for each in stretches:
+            gyro, accel = (
+                add_scaled(gyro, 1.0 / self._duration, each.angle),
+                add_scaled(accel, 1.0 / self._duration, each.speed),
+            )
+        mean_joints = [sum(joint) / len(positions) for joint in zip(*positions, strict=True)]
+        block = Block(self._duration, gyro, accel, mean_joints, sum(turns))
+        averaged = 5.0 / sqrt(sum(each.samples for each in stretches))
+        self._parts, self._duration = [], 0.0
+        if not self._continues(block, averaged * sigmas.gyro, averaged * sigmas.accel):
             self._first, self._held, self.resting = block, [block], False
             return []
         self._held.append(block)
@@ -107,13 +128,8 @@ class Rest:
             and norm(block.gyro) <= self._largest_bias
             and norm(sub(block.gyro, first.gyro)) < _widened(GYRO_TOLERANCE, gyro_noise)
             and norm(sub(block.accel, first.accel)) < _widened(ACCEL_TOLERANCE, accel_noise)
-            and bool(np.all(np.abs(block.joints - first.joints) < JOINT_TOLERANCE))
+            and _largest_change(first.joints, block.joints) < JOINT_TOLERANCE
         )
-
-    def _begin_block(self) -> None:
-        self._duration, self._samples, self._turned = 0.0, 0, 0.0
-        self._gyro = self._accel = ZERO
-        self._joints: list[Array] = []
 
 
 def _widened(tolerance: float, noise: float) -> float:

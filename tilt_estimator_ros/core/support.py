@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from .anchor import Anchor, leg_step
-from .contacts import Contact, Wrench
+from .contacts import Contact, Reading, Wrench
 from .kinematics import Kinematics, Posture, transform
 from .parameters import Parameters
 from .slip import Slip
@@ -26,6 +26,7 @@ class Support:
         self._anchor = Anchor(parameters["anchor.mode"], self.contacts, off)
         self._weigh_slip = parameters["gyro_bias.enabled"]
         self.shares = [0.0] * len(feet)
+        self.readings: list[Reading] = []
         self.point = ZERO
         """The anchor."""
         self.step = ZERO
@@ -41,16 +42,17 @@ class Support:
         tilt: Vector,
     ) -> None:
         """Find which feet are down, and their shares. Without a posture, none is."""
-        if posture is None:
-            for contact in self.contacts:
+        sensed, self.readings, weights = False, [], []
+        for foot, contact in enumerate(self.contacts):
+            if posture is None:
                 contact.lift()
-            self.shares = [0.0] * len(self.contacts)
-            return
-        sensed = False
-        feet = zip(self.contacts, wrenches, self._kinematics.sensors, posture.soles, strict=False)
-        for contact, wrench, sensor, sole in feet:
-            sensed |= contact.measure(wrench, sensor, sole[1], tilt)
-        self.shares = self._anchor.shares(sensed, desired_forces)
+            else:
+                sensed |= contact.measure(
+                    wrenches[foot], self._kinematics.sensors[foot], posture.soles[foot][1], tilt
+                )
+            self.readings.append((contact.down, contact.load, contact.force))
+            weights.append(contact.weight)
+        self.shares = weights if posture is None else self._anchor.shares(weights, sensed, desired_forces)
 
     def place(self, posture: Posture) -> None:
         """Find the anchor at the first sample: between the feet, if none is down."""

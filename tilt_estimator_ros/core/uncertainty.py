@@ -6,8 +6,9 @@ the gap between the legs and the observer shows the velocity's.
 
 from collections import deque
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from math import sqrt
-from typing import NamedTuple
 
 from .observer import Gains
 from .vectors import GRAVITY, ZERO, Vector, add, add_scaled, dot, sub
@@ -25,7 +26,8 @@ Sample = tuple[float, Vector, Vector]
 """A time step, with the gyro and the accelerometer at its end."""
 
 
-class Sigmas(NamedTuple):
+@dataclass
+class Sigmas:
     """In rad, m/s, rad, m, rad/s and m/s^2."""
 
     tilt: float
@@ -35,10 +37,18 @@ class Sigmas(NamedTuple):
     gyro: float
     accel: float
 
+    @cached_property
+    def variances(self) -> list[float]:
+        """None is 0, which a message would take for "unknown"."""
+        return [
+            sigma * sigma + 1e-12
+            for sigma in (self.tilt, self.velocity, self.heading, self.position, self.gyro, self.accel)
+        ]
+
     def degraded(self) -> "Sigmas":
         """The same, widened for a fault whose effect cannot be measured."""
         tilt, velocity = max(self.tilt, DEGRADED_TILT), max(self.velocity, DEGRADED_VELOCITY)
-        return Sigmas(tilt, velocity, *self[2:])
+        return Sigmas(tilt, velocity, self.heading, self.position, self.gyro, self.accel)
 
 
 class WhiteNoise:

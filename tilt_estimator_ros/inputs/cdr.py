@@ -3,11 +3,7 @@
 Every length is checked against the data, and anything else raises `Malformed`.
 """
 
-from struct import Struct, error
-
-import numpy as np
-
-from ..core.kinematics import Array
+from struct import Struct, error, unpack_from
 
 MAX_MESSAGE_BYTES = 1_000_000
 MAX_NAMES = 5000
@@ -24,7 +20,7 @@ class _Order:
         self.header = Struct(f"{mark}4xiII")
         self.count = Struct(f"{mark}I")
         self.number = Struct(f"{mark}4xd")
-        self.doubles = np.dtype(f"{mark}f8")
+        self.mark = mark
         self.imu = Struct(f"{mark}104x3d72x3d72x")
         self.wrench = Struct(f"{mark}6d")
         self.quaternion = Struct(f"{mark}4d")
@@ -118,7 +114,7 @@ class JointStateReader:
     def __init__(self) -> None:
         self._known: list[tuple[bytes, _Order, tuple[str, ...]]] = []
 
-    def read(self, data: bytes) -> tuple[int, tuple[str, ...], Array]:
+    def read(self, data: bytes) -> tuple[int, tuple[str, ...], tuple[float, ...]]:
         """The stamp, names and positions. The two need not be of one length."""
         order, stamp, offset = _header(data)
         offset = (offset + 3) & ~3
@@ -139,7 +135,7 @@ class JointStateReader:
             raise Malformed("cut short") from None
         if not 0 <= len(data) - offset <= _SLACK:
             raise Malformed("of the wrong length")
-        return stamp, names, np.frombuffer(data, order.doubles, positions, start)
+        return stamp, names, unpack_from(f"{order.mark}{positions}d", data, start)
 
     def _parse_names(self, data: bytes, order: _Order, start: int) -> tuple[tuple[str, ...], int]:
         (count,) = order.count.unpack_from(data, start)

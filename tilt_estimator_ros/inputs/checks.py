@@ -2,7 +2,8 @@
 
 from ..core.estimate import Estimate
 from ..core.parameters import Parameters
-from ..core.vectors import GRAVITY, Vector
+from ..core.rest import Stretch
+from ..core.vectors import GRAVITY
 from .check_feet import check_swaps, check_wrenches
 from .check_imu import Verdicts, check_mounting, check_units
 from .evidence import WINDOW_S, Evidence
@@ -28,10 +29,11 @@ class Checks:
         self.confirmed: set[str] = set()
         """The kinds that were seen to be right."""
 
-    def add(self, dt: float, gyro: Vector, accel: Vector, estimate: Estimate) -> bool:
-        """Take a sample, and tell whether the checks are due."""
-        self._elapsed += dt
-        return self._evidence.add(dt, gyro, accel, estimate) and self._elapsed >= self._next
+    def add(self, stretch: Stretch, estimate: Estimate) -> bool:
+        """Take the IMU's samples up to an estimate, and tell whether the checks are due."""
+        self._elapsed += stretch.duration
+        self._evidence.add(stretch, estimate)
+        return self._elapsed >= self._next
 
     def forget(self) -> None:
         """Drop the data, and keep the findings."""

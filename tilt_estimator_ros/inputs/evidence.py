@@ -6,7 +6,8 @@ import numpy as np
 
 from ..core.estimate import Estimate
 from ..core.kinematics import Array
-from ..core.vectors import ZERO, Vector, add_scaled
+from ..core.rest import Stretch
+from ..core.vectors import ZERO, add
 
 STEP_S = 0.02
 WINDOW_S = 20.0
@@ -16,27 +17,24 @@ class Evidence:
     """Collects rows of the integrated gyro and accelerometer, the posture, and the forces."""
 
     def __init__(self) -> None:
-        self._rows: deque[list[float]] = deque(maxlen=round(WINDOW_S / STEP_S))
-        self._time = self._recorded = 0.0
+        self._rows: deque[Array] = deque(maxlen=round(WINDOW_S / STEP_S))
+        self._time = 0.0
         self._angle = self._speed = ZERO
 
     @property
     def duration(self) -> float:
         """How much is held, in s."""
-        return self._rows[-1][0] - self._rows[0][0] if self._rows else 0.0
+        return float(self._rows[-1][0] - self._rows[0][0]) if self._rows else 0.0
 
-    def add(self, dt: float, gyro: Vector, accel: Vector, estimate: Estimate) -> bool:
-        """Take a sample whose joints and wrenches were all there, and tell whether it made a row."""
-        self._time += dt
-        self._angle, self._speed = add_scaled(self._angle, dt, gyro), add_scaled(self._speed, dt, accel)
-        if self._time - self._recorded < 0.95 * STEP_S:
-            return False
-        self._recorded, posture = self._time, estimate._posture
+    def add(self, stretch: Stretch, estimate: Estimate) -> None:
+        """Take the IMU's samples up to an estimate whose joints and wrenches were all there."""
+        self._time += stretch.duration
+        self._angle, self._speed = add(self._angle, stretch.angle), add(self._speed, stretch.speed)
+        posture = estimate._posture
         row = [self._time, *self._angle, *self._speed, *posture.com]
-        for (position, orientation), force in zip(posture.soles, estimate._forces, strict=True):
+        for (position, orientation), (_, _, force) in zip(posture.soles, estimate._feet, strict=True):
             row += [*position, *orientation, *force]
-        self._rows.append(row)
-        return True
+        self._rows.append(np.array(row))
 
     def clear(self) -> None:
         """Forget it all."""

@@ -5,13 +5,13 @@ velocities are never read: they are often missing, NaN or spiky.
 """
 
 from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from math import tau
+from math import dist, remainder, tau
 from typing import Any
 
-import numpy as np
-
-from ..core.kinematics import Array, Kinematics
+from ..core.chain import picker
+from ..core.kinematics import Kinematics, Positions
 from ..core.parameters import Parameters
 from .cdr import JointStateReader
 from .problems import Problems, listed
@@ -29,9 +29,8 @@ class _Group:
     """A set of joints that come in one message, with their recent positions."""
 
     joints: frozenset[int]
-    index: Any
     needed: bool
-    history: deque[tuple[int, Array]] = field(default_factory=lambda: deque(maxlen=32))
+    history: deque[tuple[int, Positions]] = field(default_factory=lambda: deque(maxlen=32))
     stamp: int = NEVER
     used_at: int = NEVER
     period: float = 0.0
@@ -42,11 +41,10 @@ class _Group:
 
 @dataclass
 class _Layout:
-    """How one list of names maps to the model: `group.index` takes `source * gain + shift`."""
+    """How one list of names maps to the model. `merge` takes a message's positions and then the model's last."""
 
     group: _Group
-    source: Any
-    mimic: tuple[Array, Array] | None
+    merge: Callable[[Positions], Positions]
 
 
 class JointStream(Queued):
@@ -55,7 +53,7 @@ class JointStream(Queued):
     def __init__(self, parameters: Parameters, kinematics: Kinematics, problems: Problems) -> None:
         self._kinematics = kinematics
         self._index = {name: i for i, name in enumerate(kinematics.joint_names)}
-        self._needed = frozenset(kinematics.chain.tolist())
+        self._needed = kinematics.needed
         self._reader = JointStateReader()
         self._layouts: dict[tuple[str, ...], _Layout | None] = {}
         self._groups: dict[frozenset[int], _Group] = {}
@@ -63,13 +61,13 @@ class JointStream(Queued):
         self._last_layout: _Layout | None = None
         self._unknown: list[str] = []
         turning = {joint.name for joint in kinematics.urdf.joints if joint.kind != "prismatic"}
-        self._turns = np.array([tau * (name in turning) for name in kinematics.joint_names])
+        self._turns = [name in turning for name in kinematics.joint_names]
         super().__init__(parameters, "joints.topic", "sensor_msgs/msg/JointState", True, problems)
 
     def forget(self) -> None:
         """Drop what was used so far, since the IMU's time has gone back."""
         super().forget()
-        self._positions = np.zeros(len(self._index))
+        self._positions: Positions = (0.0,) * len(self._index)
         self._owners: dict[int, _Group] = {}
         self._active: list[_Group] = []
         """The groups that gave some joint its present position, oldest first."""
@@ -78,7 +76,7 @@ class JointStream(Queued):
             group.history.clear()
             group.stamp = NEVER
 
-    def at(self, now: int, received: int) -> Array | None:
+    def at(self, now: int, received: int) -> Positions | None:
         """All the model's positions at the IMU's time, or None if one that is needed is out of date."""
         self._catch_up(now, received)
         self.stale, usable = not self._complete, self._complete
@@ -130,33 +128,25 @@ class JointStream(Queued):
         if names is not self._last_names:
             self._last_names, self._last_layout = names, self._layout(names)
         if layout := self._last_layout:
-            values = values[layout.source]
             self._push(stamp, received_ns, (layout, values))
 
     def _use(self, stamp: int, now: int, value: Any) -> bool:
         layout, values = value
         group, before = layout.group, self._positions
-        # vdot gives infinity or NaN without the warnings that other NumPy operations would print.
-        if not np.vdot(values, values) < LARGEST_POSITION**2:
-            values = self._mended(layout, values)
-            if values is None:
-                self.drop("values", "with a position that is not finite, or absurd")
+        positions = layout.merge(values + before)
+        moved = dist(positions, before)
+        if not moved < LARGEST_JUMP or (moved and not any(values)):
+            positions = self._vetted(group, stamp, positions)
+            if positions is None:
                 return False
-        positions = before.copy()
-        positions[group.index] = values * layout.mimic[0] + layout.mimic[1] if layout.mimic else values
-        change = positions - before
-        moved = float(change.dot(change))
-        if (moved > LARGEST_JUMP**2 or not np.count_nonzero(values)) and not self._believe(
-            group, stamp, values, change
-        ):
-            return False
+            moved = dist(positions, before)
         if stamp <= group.stamp:
             self.drop("late", "that came out of order, or repeat a stamp")
             return False
         if stamp - group.stamp < self._timeout:
             group.period += 0.1 * (stamp - group.stamp - group.period)
         if moved:
-            brisk = moved > (0.01 * group.period / SECOND) ** 2
+            brisk = moved > 0.01 * group.period / SECOND
             group.changed, group.streak = (
                 stamp,
                 group.streak + 1 if brisk and group.changed == group.stamp else 0,
@@ -172,16 +162,22 @@ class JointStream(Queued):
             self._complete = self._needed <= self._owners.keys()
         return True
 
-    def _believe(self, group: _Group, stamp: int, values: Array, change: Array) -> bool:
+    def _vetted(self, group: _Group, stamp: int, positions: Positions) -> Positions | None:
+        """A joint that is not needed keeps its last position while it has none. Anything else odd is dropped."""
+        if bad := {i for i in group.joints if not abs(positions[i]) < LARGEST_POSITION}:
+            if bad & self._needed:
+                self.drop("values", "with a position that is not finite, or absurd")
+                return None
+            positions = tuple([self._positions[i] if i in bad else each for i, each in enumerate(positions)])
+        return positions if self._believe(group, stamp, positions) else None
+
+    def _believe(self, group: _Group, stamp: int, positions: Positions) -> bool:
         """Whether to take a message that is all zeros, or far from the last."""
-        fresh = [
-            i for i in group.joints if i in self._owners and stamp - self._owners[i].stamp < self._timeout
-        ]
-        if not fresh:
-            return True
-        jumps = np.abs(self._wrapped(change))
-        was_zero, is_zero = not self._positions[fresh].any(), not values.any()
-        if was_zero != is_zero and jumps[fresh].max() > 0.02:
+        owners, before = self._owners, self._positions
+        fresh = [i for i in group.joints if i in owners and stamp - owners[i].stamp < self._timeout]
+        jumps = {i: abs(self._change(i, before, positions)) for i in fresh}
+        was_zero, is_zero = (not any(each[i] for i in fresh) for each in (before, positions))
+        if was_zero != is_zero and len(fresh) > 2 and max(jumps.values()) > 0.02:
             if is_zero:
                 why = "of all zeros between the real ones: a second publisher, such as joint_state_publisher. Stop it"
                 self.drop("zeros", why, severity="error")
@@ -192,38 +188,36 @@ class JointStream(Queued):
         needed = [i for i in fresh if i in self._needed]
         elapsed = (stamp - min((self._owners[i].stamp for i in needed), default=stamp)) / SECOND
         # A sample in a burst may really be a whole period later than its stamp says.
-        if needed and jumps[needed].max() > LARGEST_JUMP + FASTEST * max(elapsed, group.period / SECOND):
+        if needed and max(jumps[i] for i in needed) > LARGEST_JUMP + FASTEST * max(
+            elapsed, group.period / SECOND
+        ):
             self.drop("jump", "in which a joint jumps: a glitch, degrees for radians, or a second publisher")
             return False
         return True
 
-    def _mended(self, layout: _Layout, values: Array) -> Array | None:
-        """Keep the last position of a joint that has none, unless the estimate needs that joint."""
-        bad = np.array([not abs(value) < LARGEST_POSITION for value in values.tolist()])
-        if not self._needed.isdisjoint(layout.group.index[bad].tolist()):
-            return None
-        return np.where(bad, self._positions[layout.group.index], values)
+    def _change(self, joint: int, before: Positions, after: Positions) -> float:
+        """The short way round, for a joint that turns."""
+        return (
+            remainder(after[joint] - before[joint], tau)
+            if self._turns[joint]
+            else after[joint] - before[joint]
+        )
 
-    def _wrapped(self, change: Array) -> Array:
-        return change - self._turns * np.rint(change / tau)
-
-    def _carried_forward(self, positions: Array, group: _Group, age: int) -> Array:
+    def _carried_forward(self, positions: Positions, group: _Group, age: int) -> Positions:
         # The speed is taken over at least as long as it is applied for, so that no noise is amplified.
         for then, earlier in reversed(group.history):  # noqa: B007
             if group.stamp - then >= 0.9 * age:
                 break
         if group.stamp - then < 0.25 * age:
             return positions
-        latest = group.history[-1][1]
-        change = latest - earlier
-        if change.dot(change) > 9.0:
-            change = self._wrapped(change)
-        if len(self._active) == 1:
-            return latest + change * (age / (group.stamp - then))
-        owned = [i for i in group.joints if self._owners[i] is group]
-        positions = positions.copy()
-        positions[owned] += change[owned] * (age / (group.stamp - then))
-        return positions
+        latest, ratio = group.history[-1][1], age / (group.stamp - then)
+        if len(self._active) == 1 and dist(latest, earlier) < 3.0:
+            return tuple([now + ratio * (now - before) for now, before in zip(latest, earlier, strict=True)])
+        carried = list(positions)
+        for joint in group.joints:
+            if self._owners[joint] is group:
+                carried[joint] += ratio * self._change(joint, earlier, latest)
+        return tuple(carried)
 
     def _layout(self, names: tuple[str, ...]) -> _Layout | None:
         if names in self._layouts:
@@ -233,16 +227,19 @@ class JointStream(Queued):
             self._groups = {group.joints: group for group in self._active}
         self._unknown = [name for name in names if name not in self._index][:50] or self._unknown
         column = {self._index[name]: i for i, name in enumerate(names) if name in self._index}
-        rules = {index: (i, 1.0, 0.0) for index, i in column.items()}
         followers = self._kinematics.followers(set(column))
-        rules |= {index: (column[master], gain, shift) for index, master, gain, shift in followers}
+        joints = frozenset(column).union(index for index, *_ in followers)
+        pick = picker([column.get(index, len(names) + index) for index in range(len(self._index))])
+
+        def with_followers(values: Positions) -> Positions:
+            positions = list(pick(values))
+            for index, master, gain, shift in followers:
+                positions[index] = gain * positions[master] + shift
+            return tuple(positions)
+
         layout = None
-        if rules:
-            joints, index = frozenset(rules), sorted(rules)
-            group = self._groups.setdefault(
-                joints, _Group(joints, np.array(index), bool(joints & self._needed))
-            )
-            source, gain, shift = map(np.array, zip(*(rules[i] for i in index), strict=True))
-            layout = _Layout(group, source, (gain, shift) if followers else None)
+        if joints:
+            group = self._groups.setdefault(joints, _Group(joints, bool(joints & self._needed)))
+            layout = _Layout(group, with_followers if followers else pick)
         self._layouts[names] = layout
         return layout

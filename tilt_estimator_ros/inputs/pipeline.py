@@ -6,7 +6,7 @@ from statistics import median
 
 from ..core.errors import TiltEstimatorError
 from ..core.estimate import Estimate, Status
-from ..core.estimator import LONGEST_STEP_S, Estimator
+from ..core.estimator import Estimator
 from ..core.parameters import Parameters
 from ..core.vectors import Vector
 from .checks import Checks
@@ -64,7 +64,6 @@ class Pipeline:
         self._stale: list[Queued] = []
         self._began: int | None = None
         self._next_complaint, self._moved = 0, NEVER
-        self._time = 0.0
         self.estimate: Estimate | None = None
         self.fault = ""
         """Why the inputs degrade the estimate, if they do."""
@@ -103,10 +102,10 @@ class Pipeline:
         joints = self._joints.at(stamp, received)
         if self._joints.stopped_dead() and self._robot_moves(stamp, gyro):
             joints, self._joints.stale = None, True
-        wrenches = [stream and stream.at(stamp, received) for stream in self._wrenches]
+        wrenches = [stream.at(stamp, received) if stream else None for stream in self._wrenches]
         desired = None
         if self._desired:
-            planned = [stream and stream.at(stamp, received) for stream in self._desired]
+            planned = [stream.at(stamp, received) if stream else None for stream in self._desired]
             desired = [wrench[2] if wrench else None for wrench in planned]
         yaw = self._yaw.at(received) if self._yaw else None
         stale = [stream for stream in self._queued if stream.stale]
@@ -115,11 +114,10 @@ class Pipeline:
         if joints is None and self.estimate is None:
             return
 
-        time = (stamp - self._began) / SECOND
-        dt, self._time = time - self._time, time
-        starting = self.estimate is None
-        estimate = self.estimator._advance(time, gyro, accel, joints, wrenches, desired, yaw)  # type: ignore[arg-type]
-        if not isfinite(sum(estimate._imu_position) + sum(estimate.imu_velocity) + sum(estimate._sigmas)):
+        estimate = self.estimator._advance(
+            (stamp - self._began) / SECOND, gyro, accel, joints, wrenches, desired, yaw
+        )
+        if not isfinite(sum(estimate.position + estimate.imu_velocity) + estimate._sigmas.tilt):
             self.imu.note("diverged", "the estimate is no longer finite, so it starts again")
             self.reset()
             return
@@ -127,14 +125,11 @@ class Pipeline:
             estimate._degrade()
         self.estimate = estimate
         self._emit(stamp, estimate)
-        if (
-            starting
-            or dt > LONGEST_STEP_S
-            or joints is None
-            or (stale and any(each.required for each in stale))
-        ):
-            return
-        if self.checks.add(dt, gyro, accel, estimate):
+        stretch = self.estimator._latest_stretch()
+        whole = (
+            stretch and stretch.samples and joints is not None and not any(each.required for each in stale)
+        )
+        if stretch and whole and self.checks.add(stretch, estimate):
             self._run_checks()
 
     def _robot_moves(self, stamp: int, gyro: Vector) -> bool:

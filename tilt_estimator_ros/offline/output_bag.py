@@ -59,7 +59,7 @@ class OutputBag:
                 )
         if self._joint_names and self._logged_ns >= self._links_due_ns:
             self._links_due_ns = self._logged_ns + LINK_PERIOD_NS
-            positions = dict(zip(self._joint_names, estimate._posture.joints.tolist(), strict=True))
+            positions = dict(zip(self._joint_names, estimate._posture.joints, strict=True))
             moving = [
                 self._transform(joint, positions[joint.name]) for joint in self._joints if joint.movable
             ]

@@ -1,7 +1,6 @@
 """An estimate as a MarkerArray: tilt, anchor, foot forces, centre of mass and DCM."""
 
 from ..core.estimate import Estimate, Status
-from ..core.kinematics import transform
 from ..core.vectors import GRAVITY, UP, Vector, add_scaled, compose, rotate
 from .cdr import Template
 from .messages import SECOND, Encoder
@@ -45,14 +44,12 @@ def markers(frame: str, feet: int, mass: float) -> Encoder:
             ]
 
         values = arrow(True, STATUS_COLOURS[estimate.status], estimate._imu_position, TILT_LENGTH, UP)
-        for down, (sole, turn), force in zip(
-            estimate.contacts, estimate._posture.soles, estimate._forces, strict=True
-        ):
+        for (down, _, force), (sole, turn) in zip(estimate._feet, estimate._posture.soles, strict=True):
             pushed = rotate(compose(estimate.imu_orientation_xyzw, turn), force)
             values += arrow(
                 down,
                 FORCE_COLOUR,
-                transform(estimate._imu_pose, sole),
+                estimate._placed(sole),
                 FORCE_LENGTH / (mass * GRAVITY),
                 pushed,
             )

@@ -1,20 +1,23 @@
 """An estimate as the bytes of each output message."""
 
 from collections.abc import Callable
-from math import atan2
+from math import atan2, inf
 from operator import attrgetter
 
 from ..core.estimate import Estimate
 from ..core.heading import heading_error, upright
-from ..core.kinematics import Pose, transform
+from ..core.kinematics import Posture
 from ..core.odometry import body_axis
 from ..core.vectors import (
     IDENTITY,
     UP,
     X_AXIS,
+    ZERO,
     Quaternion,
     Vector,
+    add_scaled,
     compose,
+    dot,
     from_yaw,
     inverse,
     rotate,
@@ -41,7 +44,7 @@ def imu(frame: str) -> Encoder:
     pack = template.compile().pack
 
     def encode(stamp: int, estimate: Estimate) -> bytes:
-        tilt, _, heading, _, gyro, accel = estimate._variances
+        tilt, _, heading, _, gyro, accel = estimate._sigmas.variances
         orientation = (*estimate.imu_orientation_xyzw, tilt, tilt, heading)
         rate, force = (*estimate.gyro, gyro, gyro, gyro), (*estimate._accel, accel, accel, accel)
         return pack(*divmod(stamp, SECOND), *orientation, *rate, *force)
@@ -55,7 +58,7 @@ def odometry(frame: str, base: str) -> Encoder:
     pack = template.compile().pack
 
     def encode(stamp: int, estimate: Estimate) -> bytes:
-        tilt, velocity, heading, position, gyro, _ = estimate._variances
+        tilt, velocity, heading, position, gyro, _ = estimate._sigmas.variances
         pose = (
             *estimate.position,
             *estimate.orientation_xyzw,
@@ -84,24 +87,19 @@ def transforms(frame: str, root: str, with_root: bool, footprint: str) -> Encode
 
     def encode(stamp: int, estimate: Estimate) -> bytes:
         time = divmod(stamp, SECOND)
-        position, orientation = root_pose(estimate)
+        posture = estimate._posture
+        position = estimate.position if posture.root is posture.base else estimate._placed(posture.root[0])
+        orientation = compose(estimate.imu_orientation_xyzw, posture.root[1])
         values = (*time, *position, *orientation) if with_root else ()
         if not footprint:
             return pack(*values)
         if not level:
-            level.append(upright(rotate(estimate._posture.imu_in_root[1], body_axis(estimate._posture))))
-        facing = from_yaw(_yaw(orientation, level[0]))
-        place = unrotate(orientation, sub(_between_feet(estimate), position))
-        return pack(*values, *time, *place, *compose(inverse(orientation), facing))
+            level.append(upright(unrotate(posture.root[1], body_axis(posture))))
+        place = unrotate(posture.root[1], sub(_between_feet(posture, estimate.tilt), posture.root[0]))
+        facing = compose(inverse(orientation), from_yaw(_yaw(orientation, level[0])))
+        return pack(*values, *time, *place, *facing)
 
     return encode
-
-
-def root_pose(estimate: Estimate) -> Pose:
-    """The URDF's root link in the odometry frame."""
-    offset, mounting = estimate._posture.imu_in_root
-    orientation = compose(estimate.imu_orientation_xyzw, inverse(mounting))
-    return sub(estimate._imu_position, rotate(orientation, offset)), orientation
 
 
 def _yaw(orientation: Quaternion, level: Quaternion) -> float:
@@ -111,8 +109,9 @@ def _yaw(orientation: Quaternion, level: Quaternion) -> float:
     return -heading_error(orientation, level)
 
 
-def _between_feet(estimate: Estimate) -> Vector:
-    """REP-120's origin: midway between the soles, at the height of the lowest."""
-    soles = [transform(estimate._imu_pose, sole) for sole, _ in estimate._posture.soles]
-    xs, ys, zs = zip(*soles, strict=True)
-    return sum(xs) / len(xs), sum(ys) / len(ys), min(zs)
+def _between_feet(posture: Posture, up: Vector) -> Vector:
+    """REP-120's origin, in the IMU frame: midway between the soles, at the height of the lowest."""
+    middle, lowest = ZERO, inf
+    for sole, _ in posture.soles:
+        middle, lowest = add_scaled(middle, 1.0 / len(posture.soles), sole), min(lowest, dot(sole, up))
+    return add_scaled(middle, lowest - dot(middle, up), up)

@@ -36,6 +36,11 @@ class Outlet:
 
     def publish(self, stamp_ns: int, estimate: Estimate) -> None:
         """Send one estimate."""
-        for channel, send in self._wanted:
-            if not channel.period or channel.due(stamp_ns):
-                send(channel.encode(stamp_ns, estimate))
+        # All are encoded first: each send may give the core away, and the caches are cold when it comes back.
+        messages = [
+            (send, channel.encode(stamp_ns, estimate))
+            for channel, send in self._wanted
+            if not channel.period or channel.due(stamp_ns)
+        ]
+        for send, data in messages:
+            send(data)

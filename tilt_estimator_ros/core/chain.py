@@ -1,0 +1,88 @@
+"""A Pinocchio model of only the joints between the IMU and some frames, rooted at the IMU.
+
+Its forward kinematics gives those frames in the IMU's directly, and touches little memory.
+"""
+
+from collections.abc import Callable, Sequence
+from operator import itemgetter
+from struct import Struct
+from typing import Any
+
+import numpy as np
+import pinocchio
+
+from .urdf import Joint, Urdf
+from .vectors import Quaternion, Vector
+
+Pose = tuple[Vector, Quaternion]
+Place = tuple[str, Any]
+"""A link, and an offset from it."""
+
+
+def offset(xyz: Vector, rpy: Vector) -> Any:
+    """A Pinocchio placement, from a URDF's way of giving one."""
+    return pinocchio.SE3(pinocchio.rpy.rpyToMatrix(*rpy), np.array(xyz))
+
+
+def picker(indices: Sequence[int]) -> Callable[[Sequence[float]], tuple[float, ...]]:
+    """A function that gives these items of a sequence, always as a tuple."""
+    return itemgetter(*indices) if len(indices) > 1 else lambda values: tuple(values[i] for i in indices)
+
+
+class Chain:
+    """Gives the poses of `places` in the frame `origin`, for the positions of all of `joint_names`."""
+
+    def __init__(self, urdf: Urdf, joint_names: Sequence[str], origin: Place, places: list[Place]) -> None:
+        self._model = model = pinocchio.Model()
+        self._above = {joint.child: joint for joint in urdf.joints}
+        self._placed = {origin[0]: (0, origin[1].inverse())}
+        """For each link reached so far, the model's joint that carries it, and where."""
+        self._names: list[str] = []
+        link = origin[0]
+        while link in self._above:
+            link = self._climb(self._above[link])
+        frames = []
+        for number, (link, shift) in enumerate(places):
+            joint, placement = self._descend_to(link)
+            frame = pinocchio.Frame(str(number), joint, 0, placement * shift, pinocchio.FrameType.OP_FRAME)
+            frames.append(model.addFrame(frame))
+        self.indices = [joint_names.index(name) for name in self._names]
+        self.pick = picker(self.indices)
+        self._data, self._q = model.createData(), np.zeros(model.nq)
+        self._fill: Callable[..., None] = Struct(f"{model.nq}d").pack_into
+        self._views = [self._data.oMf[frame] for frame in frames]  # Pinocchio updates these in place.
+
+    def poses(self, joints: Sequence[float]) -> list[Pose]:
+        """In the order of `places`."""
+        self._fill(self._q, 0, *self.pick(joints))
+        pinocchio.framesForwardKinematics(self._model, self._data, self._q)
+        return [(numbers[:3], numbers[3:]) for numbers in map(pinocchio.SE3ToXYZQUATtuple, self._views)]
+
+    def _climb(self, joint: Joint) -> str:
+        """Go through a joint backwards: its motion undone, then its origin."""
+        carrier, placement = self._through(joint, *self._placed[joint.child], -1.0)
+        self._placed[joint.parent] = carrier, placement * offset(joint.xyz, joint.rpy).inverse()
+        return joint.parent
+
+    def _descend_to(self, link: str) -> tuple[int, Any]:
+        path, top = [], link
+        while top not in self._placed:
+            path.append(self._above[top])
+            top = path[-1].parent
+        for joint in reversed(path):
+            carrier, placement = self._placed[joint.parent]
+            self._placed[joint.child] = self._through(
+                joint, carrier, placement * offset(joint.xyz, joint.rpy), 1.0
+            )
+        return self._placed[link]
+
+    def _through(self, joint: Joint, carrier: int, placement: Any, sign: float) -> tuple[int, Any]:
+        if not joint.movable:
+            return carrier, placement
+        sliding = joint.kind == "prismatic"
+        kind = pinocchio.JointModelPrismaticUnaligned if sliding else pinocchio.JointModelRevoluteUnaligned
+        self._names.append(joint.name)
+        added = self._model.addJoint(
+            carrier, kind(*(sign * each for each in joint.axis)), placement, joint.name
+        )
+        return added, pinocchio.SE3.Identity()
