@@ -47,7 +47,8 @@ class Body:
         self.joint_names = tuple(model.names)[2:]
         self.soles = [model.getFrameId(parameters[f"{foot}.sole_frame"]) for foot in parameters["feet"]]
         soles = [model.frames[sole] for sole in self.soles]
-        chains = [list(model.supports[sole.parentJoint])[2:] for sole in soles]
+        parent = "parentJoint" if hasattr(pin.Frame, "parentJoint") else "parent"  # Pinocchio 3 renamed it
+        chains = [list(model.supports[getattr(sole, parent)])[2:] for sole in soles]
         offsets = np.array([[model.jointPlacements[joint].translation for joint in leg] for leg in chains])
         self.legs = np.array(chains) - 2  # (2, 6): indices into joint_names
         self._hips = offsets[:, 0]

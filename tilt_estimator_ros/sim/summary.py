@@ -49,7 +49,7 @@ def compare_with_encoders(run: Run, figure: Path) -> Rows:
         "encoders alone": analysis.encoder_tilt(recording),
     }
     figures.draw_tilt(recording, tilts, figure)
-    scored = recording.time >= min(SETTLE_S, recording.time[-1])
+    scored = recording.time >= (SETTLE_S if recording.time[-1] > SETTLE_S else 0.0)
     errors = {name: analysis.error_deg(tilt, recording.tilt)[scored] for name, tilt in tilts.items()}
     return {
         name: {"rms_deg": analysis.rms(error), "largest_deg": error.max()} for name, error in errors.items()
