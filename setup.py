@@ -11,7 +11,6 @@ SIM = ["mujoco>=3.3"]
 DEV = [
     "build",
     "example-robot-data",  # The URDFs of TALOS and of quadrupeds.
-    "hypothesis",
     "import-linter",
     "mypy~=2.5.0",
     "pytest>=7",

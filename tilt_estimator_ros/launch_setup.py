@@ -28,7 +28,7 @@ ARGUMENTS = {
 }
 """Each launch argument's default and description."""
 
-_PLAY_DELAY_S = 2  # for the estimator to start and subscribe
+_PLAY_DELAY_S = 3  # for the estimator to start and subscribe
 _CLOCK_HZ = 100
 _MODEL_HZ = 50.0
 

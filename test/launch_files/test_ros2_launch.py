@@ -157,7 +157,8 @@ def test_the_estimator_runs_with_the_urdf_from(source, launch, node, tmp_path):
         node.create_publisher(String, "robot_description", latched).publish(String(data=urdf))
     poses = []
     node.create_subscription(Odometry, f"{name}/odom", poses.append, 100)
-    player = Player(node, WALK)
+    player = Player(WALK)
+    player.advertise(node)
 
     def answered():
         list(player.play(time.time_ns()))

@@ -5,7 +5,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -35,12 +35,11 @@ def run_live(recording: Recording, node_arguments: Sequence[str]) -> np.ndarray:
     os.environ.update(loopback_environment(), ROS_DOMAIN_ID=str(1 + os.getpid() % 100))
     namespace = f"/demo_{os.getpid()}"
     arguments = ["--ros-args", "-r", f"__ns:={namespace}", "-r", "/tf:=tf", *node_arguments]
-    with ExitStack() as stack:
-        node, executor = stack.enter_context(_own_node(namespace))
+    player = Player(recording)
+    with _process([*_NODE, *arguments]) as process, _own_node(namespace) as (node, executor):
         received: list[bytes] = []
         odometry = node.create_subscription(Odometry, "tilt_estimator/odom", received.append, 1000, raw=True)
-        player = Player(node, recording)  # This takes seconds, which the node would report as silence.
-        process = stack.enter_context(_process([*_NODE, *arguments]))
+        player.advertise(node)
 
         def wait(done: Callable[[], object], timeout_s: float) -> bool:
             deadline = time.monotonic() + timeout_s

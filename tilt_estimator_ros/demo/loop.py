@@ -21,11 +21,12 @@ _RATE_HZ = 200.0
 
 def walk_for_ever(estimator: str) -> None:
     """Stamps follow the system's clock. With use_sim_time, this is also the source of /clock."""
+    walk = kinematic_walk(_LAP_S, _RATE_HZ, stand=2.0, turn=2 * math.pi)
+    player = Player(walk.with_noise(gyro=0.005, accel=0.1, gyro_bias=0.005))
     node = rclpy.create_node("demo_player")
     clock = node.create_publisher(Clock, "/clock", 1) if node.get_parameter("use_sim_time").value else None
     reset = node.create_client(Trigger, f"{estimator}/reset")
-    walk = kinematic_walk(_LAP_S, _RATE_HZ, stand=2.0, turn=2 * math.pi)
-    player = Player(node, walk.with_noise(gyro=0.005, accel=0.1, gyro_bias=0.005))
+    player.advertise(node)
     while not reset.wait_for_service(timeout_sec=5.0):
         node.get_logger().info(f"waiting for {estimator}")
     while True:

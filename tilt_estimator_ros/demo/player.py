@@ -22,8 +22,14 @@ _MOST_CATCHING_UP_S = 0.02
 class Player:
     """The publishers of one recording. Messages are serialized beforehand, which Python needs at 1 kHz."""
 
-    def __init__(self, node: Any, recording: Recording) -> None:
-        parameters = recording.parameters
+    def __init__(self, recording: Recording) -> None:
+        self._parameters = recording.parameters
+        self._offsets_ns = (recording.stamps_ns - recording.stamps_ns[0]).tolist()
+        self._ticks = [list(map(serialize_message, messages)) for messages in _ticks(recording)]
+
+    def advertise(self, node: Any) -> None:
+        """Create the publishers. Making the player takes seconds, so that is best done before any node starts."""
+        parameters = self._parameters
         topics = [
             (JointState, parameters["joints.topic"]),
             *((WrenchStamped, parameters[f"{foot}.topic"]) for foot in parameters["feet"]),
@@ -31,8 +37,6 @@ class Player:
         ]
         self._sensors = [node.create_publisher(kind, topic, _QUEUE) for kind, topic in topics]
         self._planner = node.create_publisher(Float64, parameters["yaw.topic"], _QUEUE)
-        self._offsets_ns = (recording.stamps_ns - recording.stamps_ns[0]).tolist()
-        self._ticks = [list(map(serialize_message, messages)) for messages in _ticks(recording)]
 
     @property
     def heard(self) -> bool:
