@@ -77,6 +77,9 @@ def test_the_bias_is_learnt_in_motion_under_the_paper_s_noise():
     late = result.between(20.0)
     assert rms(result.tilt_deg[late]) <= 0.1
     assert_sigmas(result, late)
+    np.testing.assert_allclose(
+        np.cross(result["gyro_bias"][-1] - 0.01, result.run.tilt.mean(axis=0)), 0.0, atol=5e-4
+    )
     assert abs(result.heading_deg[-1] - result.heading_deg[0]) < 3 * np.degrees(result["heading_sigma"][-1])
 
 
@@ -93,6 +96,16 @@ def test_a_slow_turn_is_not_learnt_as_bias(rate):
     result = motion(20.0, 100.0, stand=99.0, twist_rate=rate).noisy().estimate()
     assert abs(result["gyro_bias"][-1, 2]) < 1e-4
     assert abs(result.heading_deg[-1]) < 0.25
+
+
+@pytest.mark.parametrize("gains", [(100, 20, 3), (1, 4, 1), (50, 1000, 10)])
+def test_learning_the_bias_is_stable_with_other_gains(gains):
+    values = dict(zip(("gains.alpha1", "gains.alpha2", "gains.gamma"), gains, strict=True))
+    result = motion(60.0, 100.0, stand=-5.0).noisy(0.0, 0.0, 0.01).estimate(values)
+    np.testing.assert_allclose(
+        np.cross(result["gyro_bias"][-1] - 0.01, result.run.tilt.mean(axis=0)), 0.0, atol=1e-3
+    )
+    assert result.tilt_deg[-1] < 0.15
 
 
 def test_the_bias_stays_within_its_limit_and_can_be_turned_off():

@@ -44,20 +44,23 @@ def inputs(random, frame):
     def typed(topic, values=six):
         return Message(topic, 12.345678, 0.0, values, names, frame, speeds).typed()
 
-    def read_joints(data):
-        reader = cdr.JointStateReader()
-        first, again = reader.read(data), reader.read(data)
-        assert first[1] is again[1]
-        return again[0], again[1], list(again[2])
+    def reader(body):
+        def read(data):
+            stamped = cdr.StampedReader(body)
+            first, remembered = stamped.read(data), stamped.read(data)
+            assert first == remembered
+            return first
+
+        return read
 
     header, quaternion = typed("imu").header, TYPES["Quaternion"](*six[:4])
     pose = TYPES["PoseStamped"](header, TYPES["Pose"](TYPES["Point"](*six[3:]), quaternion))
-    yield typed("imu"), cdr.read_imu, (STAMP, tuple(six))
-    yield typed("wrench"), cdr.read_wrench, (STAMP, tuple(six))
-    yield typed("joint_states", positions), read_joints, (STAMP, names, positions.tolist())
+    yield typed("imu"), reader(cdr.IMU), (STAMP, (), tuple(six))
+    yield typed("wrench"), reader(cdr.WRENCH), (STAMP, (), tuple(six))
+    yield typed("joint_states", positions), reader(cdr.JOINT_STATE), (STAMP, names, tuple(positions))
     yield typed("planner/yaw", six[0]), cdr.read_float, six[0]
-    yield TYPES["QuaternionStamped"](header, quaternion), cdr.read_quaternion, tuple(six[:4])
-    yield pose, cdr.read_pose_orientation, tuple(six[:4])
+    yield TYPES["QuaternionStamped"](header, quaternion), reader(cdr.QUATERNION), (STAMP, (), tuple(six[:4]))
+    yield pose, reader(cdr.POSE_ORIENTATION), (STAMP, (), tuple(six[:4]))
     yield TYPES["String"](frame + "é"), cdr.read_string, frame + "é"
 
 
@@ -89,7 +92,15 @@ def test_lying_lengths_other_encodings_and_huge_messages_are_refused():
     ]
     for bad in [*lies, b"\0\7" + data[2:], data + bytes(cdr.MAX_MESSAGE_BYTES)]:
         with pytest.raises(cdr.Malformed):
-            cdr.JointStateReader().read(bad)
+            cdr.StampedReader(cdr.JOINT_STATE).read(bad)
+
+
+def test_a_remembered_layout_is_not_mistaken_for_another_of_its_size():
+    reader = cdr.StampedReader(cdr.JOINT_STATE)
+    for names in [("ab", "cd"), ("cd", "ab")] * 2:
+        for writer in ("little", "big"):
+            data = WRITERS[writer](Message("joint_states", 12.345678, 0.0, [1.0, 2.0], names).typed())
+            assert reader.read(data) == (STAMP, names, (1.0, 2.0))
 
 
 def decoded(reader, data, kind):

@@ -1,54 +1,78 @@
-"""The gyro's bias, in rad/s in the IMU frame."""
+"""The gyro's bias, in rad/s in the IMU frame.
+
+In motion, a bias b drags x2p at the rate -b x x2, which the first stage's feedback must keep undoing. The bias is
+the slope of all that was undone, fitted by a scalar Kalman recursion whose gains are the same for every axis.
+"""
 
 from .observer import Gains
-from .vectors import ZERO, Vector, add_scaled, combine, cross, norm, scale, sub, unit
+from .vectors import ZERO, Vector, add, add_scaled, combine, cross, norm, scale, sub, unit
 
-MOTION_MEMORY_S = 60.0
-MOTION_START_S = 3.0
-MOTION_GAIN = 2.0
-"""In motion the bias follows at this over the time for which it has been observed, in 1/s."""
+# The recursion's variances, in units of the gyro's noise density, which makes each a time.
+TILT_NOISE = 6.5
+"""The noise density of x2p, in s^2."""
+UNKNOWN_BIAS = 100.0
+"""The bias's variance at the start, in 1/s: as if from a rest of one over this."""
+MEMORY_S = 60.0
+
 SWAY_S = 2.0
 REST_MEMORY_S = 30.0
-REST_WORTH = 10.0
-"""A second of rest tells as much of the bias as this many of motion."""
-UNKNOWN, KNOWN = 0.005, 1e-4
-"""The standard deviation of the bias before any rest, and at best."""
+VERTICAL_UNKNOWN, VERTICAL_KNOWN = 0.005, 1e-4
+"""The standard deviation of the bias about the vertical before any rest, and at best."""
 
 
 class GyroBias:
-    """Learns all three axes at rest, and in motion the two that are level at the time."""
+    """Learns all three axes at rest, and in motion the two that are level at the time.
+
+    The feet are not asked for the third: a leg that is slightly off the model passes for a bias about the vertical.
+    """
 
     def __init__(self, limit: float) -> None:
-        self.value = self._up = ZERO
+        self.value = self._up = self._unexplained = ZERO
         self._limit = limit
-        self._motion_s = MOTION_START_S
         self._rest_s = 0.0
+        self._angle, self._both, self._slope = 100.0, 0.0, UNKNOWN_BIAS
 
     @property
     def vertical_sigma(self) -> float:
         """How far the bias about the vertical may be off."""
-        return KNOWN + UNKNOWN / (1.0 + REST_WORTH * self._rest_s)
+        return VERTICAL_KNOWN + VERTICAL_UNKNOWN / (1.0 + 10.0 * self._rest_s)
 
     @property
     def observed_s(self) -> float:
         """The time at rest that would tell as much of the level axes as is known."""
-        return max(self._rest_s, self._motion_s / REST_WORTH, 1.0)
+        return max(1.0 / self._slope, 1.0)
+
+    @property
+    def gamma(self) -> float:
+        """A second stage quick enough for what may be left of the bias."""
+        return min(self._slope, 3.0)
 
     def learn_in_motion(self, dt: float, drag: Vector, tilt: Vector, gains: Gains) -> None:
-        """A bias b drags x2p at the rate -b x x2. `drag` is what the first stage's feedback undid over dt."""
+        """`drag` is what the first stage's feedback undid over dt."""
         # Against the mean vertical, since a sway in step with the feedback would pass for a bias about it.
         self._up = combine(SWAY_S / (SWAY_S + dt), self._up, dt / (SWAY_S + dt), tilt)
-        self._motion_s = min(self._motion_s + dt, MOTION_MEMORY_S)
-        # The other bounds keep this loop well below the first stage's slower pole.
-        rate = min(MOTION_GAIN / self._motion_s, 0.25 * gains.alpha2 / gains.alpha1, 0.25 * gains.alpha1)
-        self._set(add_scaled(self.value, rate, cross(drag, unit(self._up))))
+        unexplained = add(self._unexplained, cross(drag, unit(self._up)))
+        angle_gain, slope_gain = self._gains(dt)
+        # The first stage goes on undoing the old bias for its own lag. Allowing for that keeps this loop stable.
+        lag = gains.alpha1 / gains.alpha2
+        self._set(add_scaled(self.value, slope_gain, unexplained))
+        self._unexplained = scale((1.0 - angle_gain) / (1.0 + lag * slope_gain), unexplained)
         self._rest_s -= self._rest_s * dt / REST_MEMORY_S
 
     def learn_at_rest(self, duration: float, mean_gyro: Vector) -> None:
         """Average in a time during which the robot did not turn."""
+        self._unexplained = ZERO
         self._rest_s = min(self._rest_s + duration, REST_MEMORY_S)
-        self._motion_s = min(self._motion_s + REST_WORTH * duration, MOTION_MEMORY_S)
+        self._angle, self._both, self._slope = 100.0, 0.0, 1.0 / self._rest_s
         self._set(add_scaled(self.value, duration / self._rest_s, sub(mean_gyro, self.value)))
+
+    def _gains(self, dt: float) -> tuple[float, float]:
+        both = self._both + dt * self._slope
+        angle = self._angle + dt * (self._both + both + 1.0)
+        angle_gain, slope_gain = angle / (angle + TILT_NOISE / dt), both / (angle + TILT_NOISE / dt)
+        self._angle, self._both = (1.0 - angle_gain) * angle, (1.0 - angle_gain) * both
+        self._slope += dt / MEMORY_S**2 - slope_gain * both
+        return angle_gain, slope_gain
 
     def _set(self, value: Vector) -> None:
         size = norm(value)

@@ -24,7 +24,7 @@ def offset(xyz: Vector, rpy: Vector) -> Any:
     return pinocchio.SE3(pinocchio.rpy.rpyToMatrix(*rpy), np.array(xyz))
 
 
-def picker(indices: Sequence[int]) -> Callable[[Sequence[float]], tuple[float, ...]]:
+def picker(indices: Sequence[int]) -> Callable[[Sequence[Any]], tuple[Any, ...]]:
     """A function that gives these items of a sequence, always as a tuple."""
     return itemgetter(*indices) if len(indices) > 1 else lambda values: tuple(values[i] for i in indices)
 

@@ -14,8 +14,6 @@ HANGING = 0.02
 COASTING_NOISE = (1e-3, 1e-4)
 HANGING_NOISE = (1e-3, 2e-2)
 """How fast the variances of the velocity and of g x2p grow, per second."""
-SECOND_STAGE = 4.0
-"""gamma is at least this over `age`."""
 
 
 class Schedule:
@@ -31,6 +29,12 @@ class Schedule:
     def age(self) -> float:
         """The time of steady support, in s, that would leave the tilt as well known as it is."""
         return float((12.0 * LEGS / self._gravity) ** (1.0 / 3.0))
+
+    @property
+    def gamma(self) -> float:
+        """A second stage that averages over about a quarter of `age`, and at first just takes the first's value."""
+        age = self.age
+        return max(4.0 / age, 1.0 / (age * age))
 
     @property
     def tilt_variance(self) -> float:

@@ -6,7 +6,7 @@ from .bias import GyroBias
 from .kinematics import Kinematics, Posture
 from .observer import Gains, Observer
 from .parameters import Parameters
-from .schedule import COASTING_NOISE, HANGING, HANGING_NOISE, LEGS, SECOND_STAGE, Schedule
+from .schedule import COASTING_NOISE, HANGING, HANGING_NOISE, LEGS, Schedule
 from .support import Support
 from .vectors import (
     GRAVITY,
@@ -31,7 +31,7 @@ LONGEST_SLIP_S, SHORTEST_DISPUTE_S = 0.7, 0.05
 IMPACT = 3.0 * GRAVITY
 """The part of an acceleration above this is badly sampled, or clipped."""
 WELL_SAMPLED_S = 0.03
-LEARNING_AGE_S = 1.0
+LEARNING_AGE_S = 1.5
 HANGING_SETTLED_S = 4.0
 """The bias is learnt once the first stage has had this long to settle, with support and without."""
 LEGS_FOLLOWED_S = 0.25
@@ -53,14 +53,14 @@ class Tracker:
         self.bias = GyroBias(parameters["gyro_bias.limit"])
         self.extended: bool = parameters["gyro_bias.enabled"]
         self.unsupported_s = self.disputed_s = 0.0
-        self.ever_supported = self.overruled = False
+        self.ever_supported = self.overruled = self._learning = False
         self.measured_velocity: Vector | None = None
         self.mean_velocity = ZERO
         self.surprise = ZERO
         """The trusted innovation, integrated since it was last cleared, in m."""
         self.gains = Gains(0.0, 0.0, 0.0)
         """The gains in force: the configured ones with support, and far lower without."""
-        self._least_gamma = SECOND_STAGE / self.schedule.age
+        self._least_gamma = self.schedule.gamma
         self._gyro, self._accel = gyro, accel
         self._lasting_gap = self._slipped = ZERO
         self.lead = ZERO
@@ -138,13 +138,16 @@ class Tracker:
         pursuit = (norm(cross(self._lasting_gap, observer.tilt)) / LASTING_GAP) ** 2
         # A first stage far from unit length is not worth hurrying after.
         plausible = abs(norm(observer.intermediate) - 1.0) < 0.3
-        self._least_gamma = max(SECOND_STAGE / age, min(pursuit, FASTEST_PURSUIT)) if plausible else 0.0
+        self._least_gamma = (
+            max(self.schedule.gamma, self.bias.gamma, min(pursuit, FASTEST_PURSUIT)) if plausible else 0.0
+        )
         if self.unsupported_s:
             self.mean_velocity = scale(5.0 / (5.0 + dt), self.mean_velocity)
         elif age > 0.3:
             change = sub(observer.velocity, self.mean_velocity)
             self.mean_velocity = add_scaled(self.mean_velocity, dt / (1.0 + dt), change)
-        settled = self.unsupported_s > HANGING_SETTLED_S or (age > LEARNING_AGE_S and not self.unsupported_s)
+        self._learning = age > (0.5 if self._learning else 1.0) * LEARNING_AGE_S
+        settled = self.unsupported_s > HANGING_SETTLED_S or (self._learning and not self.unsupported_s)
         if self.extended and settled and not resting and not self.disputed_s:
             self.bias.learn_in_motion(
                 dt, scale(self.gains.alpha2 / GRAVITY, surprise), observer.tilt, self.gains

@@ -3,76 +3,78 @@
 Every length is checked against the data, and anything else raises `Malformed`.
 """
 
-from struct import Struct, error, unpack_from
+from collections.abc import Callable
+from struct import Struct, calcsize, error, unpack_from
+from typing import NamedTuple
 
 MAX_MESSAGE_BYTES = 1_000_000
 MAX_NAMES = 5000
 _SLACK = 16
 """Writers pad a message's end, by a few bytes."""
 
+# What follows the header, as `struct` formats that skip what is not needed.
+IMU = "104x3d72x3d72x"
+WRENCH = "6d"
+QUATERNION = "4d"
+POSE_ORIENTATION = "24x4d"
+JOINT_STATE = ""
+
 
 class Malformed(ValueError):
     """The bytes are not a message of the expected type."""
 
 
-class _Order:
-    def __init__(self, mark: str) -> None:
-        self.header = Struct(f"{mark}4xiII")
-        self.count = Struct(f"{mark}I")
-        self.number = Struct(f"{mark}4xd")
-        self.mark = mark
-        self.imu = Struct(f"{mark}104x3d72x3d72x")
-        self.wrench = Struct(f"{mark}6d")
-        self.quaternion = Struct(f"{mark}4d")
-        self.pose = Struct(f"{mark}24x4d")
+class _Layout(NamedTuple):
+    """What tells a message of one layout: its size, its encoding, and the bytes between its stamp and its numbers."""
+
+    size: int
+    encoding: bytes
+    spelling: bytes
+    unpack: Callable[[bytes], tuple[int, ...]]
+    names: tuple[str, ...]
 
 
-_ORDERS = {b"\0\0": _Order(">"), b"\0\1": _Order("<")}
+class StampedReader:
+    """Reads messages that have a header. A topic's layout seldom changes, so it is parsed once and remembered."""
 
+    def __init__(self, body: str) -> None:
+        self._body = body
+        self._known: list[_Layout] = []
 
-def _order(data: bytes) -> _Order:
-    if len(data) > MAX_MESSAGE_BYTES:
-        raise Malformed(f"larger than the limit of {MAX_MESSAGE_BYTES // 10**6} MB")
-    order = _ORDERS.get(data[:2])
-    if order is None:
-        raise Malformed("not plain CDR")
-    return order
+    def read(self, data: bytes) -> tuple[int, tuple[str, ...], tuple[float, ...]]:
+        """The stamp in ns, any joint names, and the numbers. Names and positions need not be of one length."""
+        for size, encoding, spelling, unpack, names in self._known:  # noqa: B007
+            if len(data) == size and data.startswith(spelling, 12) and data.startswith(encoding):
+                break
+        else:
+            try:
+                _, _, _, unpack, names = layout = self._parse(data)
+            except (error, IndexError):
+                raise Malformed("cut short") from None
+            self._known = [layout, *self._known[:7]]
+        fields = unpack(data)
+        return fields[0] * 1_000_000_000 + fields[1], names, fields[2:]
 
+    def _parse(self, data: bytes) -> _Layout:
+        order = _order(data)
+        end, names = _skip_string(data, order, 12), ()
+        if self._body:
+            body, start = self._body, _to_double(end)
+            spare = len(data) - start - calcsize(order + body)
+            if not 0 <= spare < 8:
+                raise Malformed("of the wrong length")
+            return _Layout(len(data), data[:2], data[12:end], _unpacker(order, start, body), names)
 
-def _header(data: bytes) -> tuple[_Order, int, int]:
-    """The byte order, the stamp in ns, and where the header ends."""
-    order = _order(data)
-    try:
-        seconds, nanoseconds, length = order.header.unpack_from(data)
-        if length and data[15 + length]:
-            raise Malformed("its frame_id has no end")
-    except (error, IndexError):
-        raise Malformed("cut short") from None
-    return order, seconds * 1_000_000_000 + nanoseconds, 16 + length
-
-
-def _to_double(offset: int) -> int:
-    """Doubles are aligned to 8 bytes, counted from after the 4 that name the encoding."""
-    return ((offset + 3) & ~7) + 4
-
-
-def _body(data: bytes, offset: int, layout: Struct) -> tuple[float, ...]:
-    start = _to_double(offset)
-    if not 0 <= len(data) - start - layout.size < 8:
-        raise Malformed("of the wrong length")
-    return layout.unpack_from(data, start)
-
-
-def read_imu(data: bytes) -> tuple[int, tuple[float, ...]]:
-    """An Imu's stamp; its angular velocity and linear acceleration."""
-    order, stamp, end = _header(data)
-    return stamp, _body(data, end, order.imu)
-
-
-def read_wrench(data: bytes) -> tuple[int, tuple[float, ...]]:
-    """A WrenchStamped's stamp; its force and torque."""
-    order, stamp, end = _header(data)
-    return stamp, _body(data, end, order.wrench)
+        joints, end = _names(data, order, end)
+        offset, arrays = end, []
+        for _ in ("position", "velocity", "effort"):
+            (count,) = unpack_from(order + "I", data, offset)
+            arrays.append((_to_double(offset + 4) if count else offset + 4, count))
+            offset = arrays[-1][0] + 8 * count
+        if not 0 <= len(data) - offset <= _SLACK:
+            raise Malformed("of the wrong length")
+        start, count = arrays[0]
+        return _Layout(len(data), data[:2], data[12 : end + 4], _unpacker(order, start, f"{count}d"), joints)
 
 
 def read_float(data: bytes) -> float:
@@ -80,25 +82,13 @@ def read_float(data: bytes) -> float:
     order = _order(data)
     if not 12 <= len(data) < 20:
         raise Malformed("of the wrong length")
-    return float(order.number.unpack_from(data)[0])
-
-
-def read_quaternion(data: bytes) -> tuple[float, ...]:
-    """A QuaternionStamped's x, y, z and w."""
-    order, _, end = _header(data)
-    return _body(data, end, order.quaternion)
-
-
-def read_pose_orientation(data: bytes) -> tuple[float, ...]:
-    """A PoseStamped's orientation."""
-    order, _, end = _header(data)
-    return _body(data, end, order.pose)
+    return float(unpack_from(order + "d", data, 4)[0])
 
 
 def read_string(data: bytes) -> str:
     """A String's text, of any length. Bytes that are not UTF-8 are read as Latin-1."""
     order = _order(data[:4])
-    length = order.count.unpack_from(data, 4)[0] if len(data) >= 8 else 1
+    length = unpack_from(order + "I", data, 4)[0] if len(data) >= 8 else 1
     if not 0 <= len(data) - 8 - length < 8:
         raise Malformed("of the wrong length")
     text = data[8 : 8 + length].rstrip(b"\0")
@@ -108,47 +98,42 @@ def read_string(data: bytes) -> str:
         return text.decode("latin-1")
 
 
-class JointStateReader:
-    """Reads JointStates. Parsing the names is most of the work, so that is skipped while their bytes repeat."""
+def _order(data: bytes) -> str:
+    if len(data) > MAX_MESSAGE_BYTES:
+        raise Malformed(f"larger than the limit of {MAX_MESSAGE_BYTES // 10**6} MB")
+    if data[:2] not in (b"\0\0", b"\0\1"):
+        raise Malformed("not plain CDR")
+    return "<" if data[1] else ">"
 
-    def __init__(self) -> None:
-        self._known: list[tuple[bytes, _Order, tuple[str, ...]]] = []
 
-    def read(self, data: bytes) -> tuple[int, tuple[str, ...], tuple[float, ...]]:
-        """The stamp, names and positions. The two need not be of one length."""
-        order, stamp, offset = _header(data)
-        offset = (offset + 3) & ~3
-        try:
-            for spelling, known_order, names in self._known:  # noqa: B007
-                if known_order is order and data.startswith(spelling, offset):
-                    offset += len(spelling)
-                    break
-            else:
-                names, offset = self._parse_names(data, order, offset)
-            (positions,) = order.count.unpack_from(data, offset)
-            start = _to_double(offset + 4) if positions else offset + 4
-            offset = start + 8 * positions
-            for _ in ("velocity", "effort"):
-                (count,) = order.count.unpack_from(data, offset)
-                offset = _to_double(offset + 4) + 8 * count if count else offset + 4
-        except (error, IndexError):
-            raise Malformed("cut short") from None
-        if not 0 <= len(data) - offset <= _SLACK:
-            raise Malformed("of the wrong length")
-        return stamp, names, unpack_from(f"{order.mark}{positions}d", data, start)
+def _to_double(offset: int) -> int:
+    """Doubles are aligned to 8 bytes, counted from after the 4 that name the encoding."""
+    return ((offset + 3) & ~7) + 4
 
-    def _parse_names(self, data: bytes, order: _Order, start: int) -> tuple[tuple[str, ...], int]:
-        (count,) = order.count.unpack_from(data, start)
-        if count > MAX_NAMES:
-            raise Malformed(f"past the limit of {MAX_NAMES} joint names")
-        offset, names = start + 4, []
-        for _ in range(count):
-            end = offset + 4 + order.count.unpack_from(data, offset)[0]
-            if data[end - 1]:
-                raise Malformed("a joint's name has no end")
-            names.append(data[offset + 4 : end - 1].decode(errors="replace"))
-            offset = (end + 3) & ~3
-        found = tuple(names)
-        if offset <= len(data):
-            self._known = [(data[start:offset], order, found), *self._known[:7]]
-        return found, offset
+
+def _to_count(offset: int) -> int:
+    return (offset + 3) & ~3
+
+
+def _unpacker(order: str, start: int, body: str) -> Callable[[bytes], tuple[int, ...]]:
+    return Struct(f"{order}4xiI{start - 12}x{body}").unpack_from
+
+
+def _skip_string(data: bytes, order: str, offset: int) -> int:
+    (length,) = unpack_from(order + "I", data, offset)
+    if length and data[offset + 3 + length]:
+        raise Malformed("a string in it has no end")
+    return int(offset + 4 + length)
+
+
+def _names(data: bytes, order: str, offset: int) -> tuple[tuple[str, ...], int]:
+    offset = _to_count(offset)
+    (count,) = unpack_from(order + "I", data, offset)
+    if count > MAX_NAMES:
+        raise Malformed(f"past the limit of {MAX_NAMES} joint names")
+    offset, names = offset + 4, []
+    for _ in range(count):
+        end = _skip_string(data, order, offset)
+        names.append(data[offset + 4 : end - 1].decode(errors="replace"))
+        offset = _to_count(end)
+    return tuple(names), offset

@@ -40,6 +40,7 @@ class ImuStream(Stream):
         super().__init__(parameters, "imu.topic", "sensor_msgs/msg/Imu", True, problems)
         self._gyro_scale, self._accel_scale = parameters["imu.gyro_scale"], parameters["imu.accel_scale"]
         self._on_sample, self._on_loop, self._on_break = on_sample, on_loop, on_break
+        self._read = cdr.StampedReader(cdr.IMU).read
         self.gaps = self.longest_gap = 0
         self._last: Sample | None = None
         self._held: list[Sample] = []
@@ -53,7 +54,7 @@ class ImuStream(Stream):
             self._release()
 
     def _take(self, data: bytes, received_ns: int) -> None:
-        stamp, (gx, gy, gz, ax, ay, az) = cdr.read_imu(data)
+        stamp, _, (gx, gy, gz, ax, ay, az) = self._read(data)
         k, j = self._gyro_scale, self._accel_scale
         gyro, accel = (k * gx, k * gy, k * gz), (j * ax, j * ay, j * az)
         if not (hypot(*gyro) < LARGEST_GYRO and hypot(*accel) < LARGEST_ACCEL):

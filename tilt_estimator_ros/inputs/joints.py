@@ -13,7 +13,7 @@ from typing import Any
 from ..core.chain import picker
 from ..core.kinematics import Kinematics, Positions
 from ..core.parameters import Parameters
-from .cdr import JointStateReader
+from .cdr import JOINT_STATE, StampedReader
 from .problems import Problems, listed
 from .stream import NEVER, SECOND, Queued
 
@@ -54,7 +54,7 @@ class JointStream(Queued):
         self._kinematics = kinematics
         self._index = {name: i for i, name in enumerate(kinematics.joint_names)}
         self._needed = kinematics.needed
-        self._reader = JointStateReader()
+        self._reader = StampedReader(JOINT_STATE)
         self._layouts: dict[tuple[str, ...], _Layout | None] = {}
         self._groups: dict[frozenset[int], _Group] = {}
         self._last_names: tuple[str, ...] | None = None
@@ -242,4 +242,5 @@ class JointStream(Queued):
             group = self._groups.setdefault(joints, _Group(joints, bool(joints & self._needed)))
             layout = _Layout(group, with_followers if followers else pick)
         self._layouts[names] = layout
+        self.whole = layout is not None and len(self._layouts) == 1 and self.whole
         return layout

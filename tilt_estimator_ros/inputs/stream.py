@@ -27,6 +27,8 @@ class Stream:
         self.topic: str = parameters[parameter]
         self.parameter, self.message_type, self.required = parameter, message_type, required
         self.count = self.dropped = 0
+        self.whole = True
+        """Whether one message holds all that the topic has to say of an instant."""
         self.first_stamp = self.stamp = self.received = 0
         """The stamps of the first and the last message, and when the last came."""
         self.period = 0.0

@@ -20,6 +20,7 @@ class WrenchStream(Queued):
         self, parameters: Parameters, parameter: str, required: bool, mass: float, problems: Problems
     ) -> None:
         super().__init__(parameters, parameter, "geometry_msgs/msg/WrenchStamped", required, problems)
+        self._read = cdr.StampedReader(cdr.WRENCH).read
         self._wrench: Wrench | None = None
         self._scale_name = f"{parameter.rpartition('.')[0]}.wrench_scale"
         self._largest = LARGEST_WEIGHTS * mass * GRAVITY / min(abs(parameters[self._scale_name]), 1.0)
@@ -33,7 +34,7 @@ class WrenchStream(Queued):
         return self._wrench
 
     def _take(self, data: bytes, received_ns: int) -> None:
-        stamp, values = cdr.read_wrench(data)
+        stamp, _, values = self._read(data)
         wrench = values if hypot(*values) < self._largest else finite_part(values)
         if wrench is None:
             self.drop("values", "whose force is not finite, or absurd")

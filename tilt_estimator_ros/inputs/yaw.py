@@ -1,8 +1,6 @@
 """The planner's yaw."""
 
 from collections import deque
-from collections.abc import Callable
-from typing import Any
 
 from ..core.estimator import checked_yaw
 from ..core.heading import Yaw
@@ -11,10 +9,10 @@ from . import cdr
 from .problems import Problems
 from .stream import QUEUE, SECOND, Stream
 
-_YAW_TYPES: dict[str, tuple[str, Callable[[bytes], Any]]] = {
-    "Float64": ("std_msgs/msg/Float64", cdr.read_float),
-    "QuaternionStamped": ("geometry_msgs/msg/QuaternionStamped", cdr.read_quaternion),
-    "PoseStamped": ("geometry_msgs/msg/PoseStamped", cdr.read_pose_orientation),
+_YAW_TYPES: dict[str, tuple[str, str]] = {
+    "Float64": ("std_msgs/msg/Float64", ""),
+    "QuaternionStamped": ("geometry_msgs/msg/QuaternionStamped", cdr.QUATERNION),
+    "PoseStamped": ("geometry_msgs/msg/PoseStamped", cdr.POSE_ORIENTATION),
 }
 
 
@@ -22,7 +20,8 @@ class YawStream(Stream):
     """The planner's yaw. A Float64 has no stamp, so all three types count from when they come."""
 
     def __init__(self, parameters: Parameters, problems: Problems) -> None:
-        message_type, self._read = _YAW_TYPES[parameters["yaw.message"]]
+        message_type, body = _YAW_TYPES[parameters["yaw.message"]]
+        self._reader = cdr.StampedReader(body) if body else None
         super().__init__(parameters, "yaw.topic", message_type, False, problems)
         self._queue: deque[tuple[int, Yaw]] = deque(maxlen=QUEUE)
 
@@ -36,7 +35,7 @@ class YawStream(Stream):
         return yaw
 
     def _take(self, data: bytes, received_ns: int) -> None:
-        yaw = checked_yaw(self._read(data))
+        yaw = checked_yaw(self._reader.read(data)[2] if self._reader else cdr.read_float(data))
         if yaw is None:
             self.drop("values", "that hold no finite yaw or unit quaternion")
         else:

@@ -1,6 +1,10 @@
 """Writes little-endian CDR."""
 
+from collections.abc import Callable
+from itertools import groupby
 from struct import Struct, pack
+
+from ..core.chain import picker
 
 _PREAMBLE = b"\0\1\0\0"
 _SIZES = {"B": 1, "i": 4, "I": 4, "f": 4, "d": 8}
@@ -9,7 +13,7 @@ _SIZES = {"B": 1, "i": 4, "I": 4, "f": 4, "d": 8}
 class Template:
     """A message whose layout is fixed, so that writing one is a single `struct` call.
 
-    Describe it field by field. Numbers that change are left open and passed to `pack`, in order.
+    Describe it field by field. Numbers that change are left open and given for each message.
     """
 
     def __init__(self) -> None:
@@ -41,41 +45,26 @@ class Template:
                 self.fixed("d", *[0.0] * size)
         return self
 
-    def compile(self) -> "Packer":
-        """The finished layout."""
-        merged: list[bytes | str] = []
-        for part in self._parts:
-            if merged and isinstance(part, bytes) and isinstance(merged[-1], bytes):
-                merged[-1] += part
+    def compile(self) -> Callable[..., bytes]:
+        """A function from the open numbers, in order, to a message."""
+        layout, opened = "<", 0
+        fixed: list[bytes] = []
+        order: list[int] = []
+        for is_fixed, parts in groupby(self._parts, key=lambda part: isinstance(part, bytes)):
+            if not is_fixed:
+                codes = "".join(map(str, parts))
+                order += range(opened, opened + len(codes))
+                layout, opened = layout + codes, opened + len(codes)
+            elif any(data := b"".join(parts)):  # type: ignore[arg-type]
+                fixed.insert(0, data)
+                layout, order = layout + f"{len(data)}s", [*order, -len(fixed)]
             else:
-                merged.append(part)
-        return Packer(merged)
+                layout += f"{len(data)}x"
+        write, arrange, constants = Struct(layout).pack, picker(order), tuple(fixed)
+        return lambda *values: write(*arrange(values + constants))
 
     def _add(self, part: bytes | str, alignment: int, size: int) -> "Template":
         padding = -self._size % alignment
         self._parts += [bytes(padding), part] if padding else [part]
         self._size += padding + size
         return self
-
-
-class Packer:
-    """Packs the open numbers with zeros between them, and lays the fixed bytes over those."""
-
-    def __init__(self, parts: list[bytes | str]) -> None:
-        layout, self._fixed = "<", []
-        for part in parts:
-            if isinstance(part, bytes):
-                if any(part):
-                    start = Struct(layout).size
-                    self._fixed.append((slice(start, start + len(part)), part))
-                layout += f"{len(part)}x"
-            else:
-                layout += part
-        self._layout = Struct(layout)
-
-    def pack(self, *values: float) -> bytes:
-        """One message."""
-        data = bytearray(self._layout.pack(*values))
-        for place, part in self._fixed:
-            data[place] = part
-        return bytes(data)

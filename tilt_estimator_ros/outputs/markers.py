@@ -26,7 +26,7 @@ def markers(frame: str, feet: int, mass: float) -> Encoder:
         _describe(template, frame, "forces", foot, ARROW)
     for name in SPHERES:
         _describe(template, frame, name, 0, SPHERE)
-    pack = template.compile().pack
+    pack = template.compile()
 
     def encode(stamp: int, estimate: Estimate) -> bytes:
         time = divmod(stamp, SECOND)

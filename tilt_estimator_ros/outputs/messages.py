@@ -32,7 +32,7 @@ Encoder = Callable[[int, Estimate], bytes]
 
 def vector(frame: str, name: str) -> Encoder:
     """A Vector3Stamped or a PointStamped, which share their layout, of one of the estimate's vectors."""
-    pack, read = Template().header(frame).open("d", 3).compile().pack, attrgetter(name)
+    pack, read = Template().header(frame).open("d", 3).compile(), attrgetter(name)
     return lambda stamp, estimate: pack(*divmod(stamp, SECOND), *read(estimate))
 
 
@@ -41,7 +41,7 @@ def imu(frame: str) -> Encoder:
     template = (
         Template().header(frame).open("d", 4).diagonal(3).open("d", 3).diagonal(3).open("d", 3).diagonal(3)
     )
-    pack = template.compile().pack
+    pack = template.compile()
 
     def encode(stamp: int, estimate: Estimate) -> bytes:
         tilt, _, heading, _, gyro, accel = estimate._sigmas.variances
@@ -55,7 +55,7 @@ def imu(frame: str) -> Encoder:
 def odometry(frame: str, base: str) -> Encoder:
     """An Odometry."""
     template = Template().header(frame).string(base).open("d", 7).diagonal(6).open("d", 6).diagonal(6)
-    pack = template.compile().pack
+    pack = template.compile()
 
     def encode(stamp: int, estimate: Estimate) -> bytes:
         tilt, velocity, heading, position, gyro, _ = estimate._sigmas.variances
@@ -82,7 +82,7 @@ def transforms(frame: str, root: str, with_root: bool, footprint: str) -> Encode
         template.header(frame).string(root).open("d", 7)
     if footprint:
         template.header(root).string(footprint).open("d", 7)
-    pack = template.compile().pack
+    pack = template.compile()
     level: list[Quaternion] = []
 
     def encode(stamp: int, estimate: Estimate) -> bytes:

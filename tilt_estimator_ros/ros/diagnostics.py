@@ -102,7 +102,7 @@ class Diagnostics:
             template.fixed("I", len(values))
             for key, value in values.items():
                 template.string(key).string(str(value))
-        return template.compile().pack(*divmod(stamp_ns, SECOND))
+        return template.compile()(*divmod(stamp_ns, SECOND))
 
 
 def _findings(pipeline: Pipeline) -> Row:

@@ -20,6 +20,9 @@ from . import private
 DEPTH = 1000
 CLOCK_CREEP = 2000
 """How far two computers' clocks may drift apart from one sample to the next, in ns."""
+BACKLOG = 400_000
+START = 100
+"""For this many samples every topic is emptied, to learn what it carries."""
 BATCH = 200
 """No more IMU samples than this are handled in one go, so that a flood cannot starve the rest."""
 
@@ -99,26 +102,31 @@ class Intake:
         direct = private.can_take()
         others = Gate(closed=direct)
         pairs = [(subscribe(each, self._callback(each), others), each) for each in pipeline.streams[1:]]
-        self._others = [(private.taker(subscription), each.receive) for subscription, each in pairs if direct]
+        self._others = [(private.taker(subscription), each) for subscription, each in pairs if direct]
         self.imu_subscription = subscribe(pipeline.imu, self._callback(pipeline.imu), imu_gate)
         self._take_imu: private.Take = private.taker(self.imu_subscription) if direct else lambda: None
 
-    def work(self) -> None:
-        """Handle the IMU samples that are waiting."""
+    def work(self, patient: bool = True) -> None:
+        """Handle the IMU samples that wait. If `patient`, stop after one that shows no sign of a backlog."""
         for _ in range(BATCH):
             taken = self._take_imu()
-            if taken is None:
+            if taken is None or (self._handle_imu(*taken) < BACKLOG and patient):
                 return
-            self._handle_imu(*taken)
 
-    def drain(self) -> None:
-        """Hand over what waits on the other topics."""
-        for take, receive in self._others:
-            for _ in range(DEPTH):
+    def drain(self, stamp: bytes = b"") -> None:
+        """Hand over what waits on the other topics.
+
+        Asking an empty queue costs as much as the observer does. So given an IMU message's stamp, a topic is left
+        once it has given its message of that instant, and one that is not in use is left for a later full round.
+        """
+        for take, stream in self._others:
+            for _ in range(DEPTH if stream.count or stream.required or not stamp else 0):
                 taken = take()
                 if taken is None:
                     break
-                receive(taken[0], self._arrival(taken[1]))
+                stream.receive(taken[0], self._arrival(taken[1]))
+                if stamp and stream.whole and taken[0].startswith(stamp, 4):
+                    break
 
     def _callback(self, stream: Stream) -> Callable[..., None]:
         def with_info(data: bytes, info: dict[str, Any]) -> None:
@@ -126,7 +134,7 @@ class Intake:
                 if stream is self._imu:
                     self._before()
                     self._handle_imu(data, info)
-                    self.work()
+                    self.work(patient=False)
                 else:
                     stream.receive(data, self._arrival(info))
 
@@ -137,20 +145,22 @@ class Intake:
             return int(self._clock.now().nanoseconds)
         return (self.timed and info.get("received_timestamp")) or time_ns()
 
-    def _handle_imu(self, data: bytes, info: dict[str, Any]) -> None:
+    def _handle_imu(self, data: bytes, info: dict[str, Any]) -> int:
+        """Returns how long the sample had waited."""
         sequence = info.get("publication_sequence_number") or 0
         if sequence > self._sequence + 1 > 1 and self.one_publisher:
             self.lost += sequence - self._sequence - 1
             self._imu.note("lost", f"{self.lost} messages were lost on the way, or overflowed the queue")
         self._sequence = sequence
-        self.drain()
+        self.drain(data[4:12] if self._imu.count > START else b"")
         now = time_ns()
         waited = self._waited(info, now)
         if 2 * waited < self._max_latency:
             self.behind, self._behind_since = False, 0
         elif not self._keeps_up(waited, now):
-            return
+            return waited
         self._imu.receive(data, self._arrival(info))
+        return waited
 
     def _waited(self, info: dict[str, Any], now: int) -> int:
         """How much longer than the quickest one a sample took from its publisher, whose clock may differ."""

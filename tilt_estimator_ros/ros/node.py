@@ -138,8 +138,7 @@ class TiltEstimatorNode(Node):  # type: ignore[misc]
             waiting = not (pipeline and pipeline.estimate) and now - self._started < PATIENCE_S
             if intake:
                 self._outlet.look_for_subscribers()
-                if silent:
-                    intake.drain()
+                intake.drain()
             if silent and not waiting and diagnostics.status is not Status.DEGRADED:
                 diagnostics.announce(Status.DEGRADED)
             if diagnostics.due():
