@@ -56,7 +56,7 @@ class RobotSide:
         return ["--params-file", str(self.folder / "params.yaml")]
 
     def start(self, *arguments, prelude=""):
-        remaps = [f"__ns:={self.namespace}", "/tf:=tf", "/diagnostics:=diagnostics"]
+        remaps = [f"__ns:={self.namespace}", "/tf:=tf", "/tf_static:=tf_static", "/diagnostics:=diagnostics"]
         limited = "import signal; signal.alarm(120); " + prelude + NODE
         command = [
             sys.executable,

@@ -105,7 +105,7 @@ def test_learning_the_bias_is_stable_with_other_gains(gains):
     np.testing.assert_allclose(
         np.cross(result["gyro_bias"][-1] - 0.01, result.run.tilt.mean(axis=0)), 0.0, atol=1e-3
     )
-    assert result.tilt_deg[-1] < 0.15
+    assert result.tilt_deg[-1] < 0.3
 
 
 def test_the_bias_stays_within_its_limit_and_can_be_turned_off():

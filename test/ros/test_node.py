@@ -15,7 +15,7 @@ from robot_side import LATCHED, RobotSide, until
 from std_msgs.msg import String
 from std_srvs.srv import Trigger
 from stilts import G, Motion
-from wire import Message, Played, mapped, messages_of, nanoseconds, spoil
+from wire import START, Message, Played, mapped, messages_of, nanoseconds, spoil
 
 from tilt_estimator_ros.core.parameters import definitions_for
 from tilt_estimator_ros.ros.node import TiltEstimatorNode
@@ -65,7 +65,7 @@ def test_it_gives_the_offline_estimate_and_tf_to_the_root(robot, reliability):
     assert stamps == [nanoseconds(each) for each in RUN.time]
     (root,) = tf(-1)[0].transforms
     assert (root.header.frame_id, root.child_frame_id) == ("odom", "pelvis")
-    assert root.transform.translation.z == pytest.approx(RUN.position[-1, 2], abs=0.005)
+    assert root.transform.translation.z == pytest.approx(Played(RUN, stream)["position"][-1, 2], abs=1e-3)
     assert robot.stop() == 0
     assert all(
         "listening to" in line or "no usable message" in line or "no message has" in line
@@ -157,6 +157,21 @@ def test_it_names_an_absent_input_a_wrong_unit_and_garbage_and_lives_on(robot):
     assert "not a readable sensor_msgs/msg/JointState" in robot.log
     assert "good" not in [each.data for each in status()]
     assert robot.stop() == 0
+
+
+def test_a_turned_imu_gets_a_frame_of_its_own_and_receive_time_serves_stamps_of_zero(robot):
+    run = Motion(2.0, 100.0, stand=9.0, mounting=(np.pi, 0.0, 0.0)).sample()
+    stream = [each.changed(time=-START / 1e9) for each in messages_of(run)]
+    robot.start(*robot.files(run, time_source="receive"))
+    tilt = robot.listen("tilt_estimator/tilt", "geometry_msgs/msg/Vector3Stamped")
+    static = robot.listen("tf_static", "tf2_msgs/msg/TFMessage", LATCHED)
+    robot.connect(stream)
+    robot.play(stream, pause=0.01)
+    until(lambda: tilt.count() > 190 and static.count())
+    (last,), (frame,) = tilt(-1), static()[0].transforms
+    assert (frame.header.frame_id, frame.child_frame_id) == ("pelvis", last.header.frame_id)
+    assert (frame.transform.rotation.x, last.vector.z) == pytest.approx((1.0, -1.0), abs=1e-3)
+    assert last.header.stamp.sec == pytest.approx(time.time(), abs=30)
 
 
 def test_a_backlog_is_not_published_late_and_is_counted(robot):

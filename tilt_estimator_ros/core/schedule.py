@@ -9,6 +9,8 @@ from .vectors import GRAVITY
 
 LEGS = 1e-4
 """The noise density of y_v, in m^2/s."""
+UNEVEN = 0.1
+"""What stamps that come in bursts add to it, for each s^2 by which they are off."""
 HANGING = 0.02
 """That of the guess that a robot without support keeps its mean velocity."""
 COASTING_NOISE = (1e-3, 1e-4)
@@ -21,9 +23,9 @@ class Schedule:
 
     __slots__ = ("_both", "_gravity", "velocity")
 
-    def __init__(self) -> None:
+    def __init__(self, tilt_error: float) -> None:
         self.velocity = self._both = self._gravity = 0.0
-        self.doubt(1.0, 1.0)
+        self.doubt(1.0, tilt_error)
 
     @property
     def age(self) -> float:

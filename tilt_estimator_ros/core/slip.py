@@ -11,6 +11,7 @@ MEMORY_S = 1.0
 LEAST_SLIP = 0.05
 """The speed in m/s at which a foot counts for half, on a robot whose legs and IMU otherwise agree exactly."""
 SIGMAS = 4.0
+FORGETTING = 0.2
 FASTEST_SLIP, FASTEST_SINKING = 2.0, 0.5
 
 
@@ -20,6 +21,8 @@ class Slip:
     def __init__(self, feet: int) -> None:
         self._residuals = [ZERO] * feet
         self._steps, self._period, self._early = 0, 0.0, 0.0
+        self.unevenness = 0.0
+        """The most by which the stamps have lately been ahead of or behind an even beat, in s."""
         self.squares = [0.0] * feet
         """Each foot's squared residual, in (m/s)^2."""
         self.usual = 0.0
@@ -31,6 +34,8 @@ class Slip:
         self._period += (dt - self._period) / self._steps
         self._early = (self._early + self._period - dt) * SMOOTHING_S / (SMOOTHING_S + dt)
         burst = abs(self._early) - self._period
+        if burst > 0.0 or self.unevenness:
+            self.unevenness = max(burst, self.unevenness - FORGETTING * dt, 0.0)
         return dot(velocity, velocity) * (burst / SMOOTHING_S) ** 2 if burst > 0.0 else 0.0
 
     def trust(self, foot: int, dt: float, step: Vector, expected: Vector, doubt: float) -> float:

@@ -6,7 +6,7 @@ from .bias import GyroBias
 from .kinematics import Kinematics, Posture
 from .observer import Gains, Observer
 from .parameters import Parameters
-from .schedule import COASTING_NOISE, HANGING, HANGING_NOISE, LEGS, Schedule
+from .schedule import COASTING_NOISE, HANGING, HANGING_NOISE, LEGS, UNEVEN, Schedule
 from .support import Support
 from .vectors import (
     GRAVITY,
@@ -30,6 +30,7 @@ LONGEST_SLIP_S, SHORTEST_DISPUTE_S = 0.7, 0.05
 """The feet are believed against the IMU after this long: for what may be a slip, and for what cannot."""
 IMPACT = 3.0 * GRAVITY
 """The part of an acceleration above this is badly sampled, or clipped."""
+WALKING_TILT = 0.1
 WELL_SAMPLED_S = 0.03
 LEARNING_AGE_S = 1.5
 HANGING_SETTLED_S = 4.0
@@ -49,7 +50,8 @@ class Tracker:
     ) -> None:
         self.observer = Observer(tilt)
         self.support = Support(kinematics, parameters)
-        self.schedule = Schedule()
+        # The first guess is as good as the accelerometer bears it out, which a step's own acceleration limits.
+        self.schedule = Schedule(WALKING_TILT + norm(add_scaled(tilt, -1.0 / GRAVITY, accel)))
         self.bias = GyroBias(parameters["gyro_bias.limit"])
         self.extended: bool = parameters["gyro_bias.enabled"]
         self.unsupported_s = self.disputed_s = 0.0
@@ -107,9 +109,10 @@ class Tracker:
             schedule.doubt(1.0, 2.0 * norm(sub(observer.intermediate, observer.tilt)))
         self.unsupported_s, self.ever_supported, self.gains = 0.0, True, gains
         self.measured_velocity = scale(1.0 / dt, support.step)
-        alpha1, alpha2 = schedule.gains(dt, LEGS, trust)
+        alpha1, alpha2 = schedule.gains(dt, LEGS + UNEVEN * support.slip.unevenness**2, trust)
         if self.extended:
-            alpha1, alpha2 = max(alpha1, trust * gains.alpha1), max(alpha2, trust * gains.alpha2)
+            if alpha2 < trust * gains.alpha2:
+                alpha1, alpha2 = max(alpha1, trust * gains.alpha1), trust * gains.alpha2
             observer.correct(dt, self.measured_velocity, alpha1, alpha2, max(gains.gamma, self._least_gamma))
         else:
             observer.correct(dt, self.measured_velocity, *gains)
@@ -161,7 +164,7 @@ class Tracker:
         impossible = self.support.slip.is_impossible(self.support.shares, self.observer.tilt)
         if self.disputed_s > (SHORTEST_DISPUTE_S if impossible else LONGEST_SLIP_S):
             error = sqrt(max(self.support.slip.squares))
-            self.schedule.doubt(error, error / (GRAVITY * self.disputed_s))
+            self.schedule.doubt(error, min(error / (GRAVITY * self.disputed_s), WALKING_TILT))
             self.lead = add(self.lead, self._slipped)
             self.disputed_s, self.overruled = 0.0, True
 

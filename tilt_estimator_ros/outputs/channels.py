@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from ..core.errors import TiltEstimatorError
 from ..core.estimator import Estimator
 from ..core.parameters import Parameters
+from ..core.urdf import Joint
 from . import messages
 from .markers import markers
 from .messages import SECOND, Encoder
@@ -34,10 +35,19 @@ class Channel:
         return True
 
 
+def imu_mounting(parameters: Parameters, estimator: Estimator) -> Joint | None:
+    """A frame for an IMU that is turned from its link, whose name would give its vectors the wrong axes."""
+    link = estimator._kinematics.imu_link
+    if not any(parameters["imu.rpy"]):
+        return None
+    return Joint("imu", "fixed", link, f"{link}_tilt_imu", parameters["imu.xyz"], parameters["imu.rpy"])
+
+
 def channels(parameters: Parameters, estimator: Estimator) -> list[Channel]:
     """The outputs, those that a controller waits for first."""
     kinematics, odom = estimator._kinematics, parameters["odom_frame"]
-    sensor, root = kinematics.imu_link, kinematics.urdf.root
+    mounting = imu_mounting(parameters, estimator)
+    sensor, root = mounting.child if mounting else kinematics.imu_link, kinematics.urdf.root
     footprint = parameters["footprint_frame"] if parameters["publish_footprint"] else ""
     for name, used in (("odom_frame", parameters["publish_tf"]), ("footprint_frame", footprint)):
         if used and parameters[name] in kinematics.urdf.masses:

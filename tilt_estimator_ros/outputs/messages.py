@@ -8,6 +8,7 @@ from ..core.estimate import Estimate
 from ..core.heading import heading_error, upright
 from ..core.kinematics import Posture
 from ..core.odometry import body_axis
+from ..core.urdf import Joint
 from ..core.vectors import (
     IDENTITY,
     UP,
@@ -18,6 +19,7 @@ from ..core.vectors import (
     add_scaled,
     compose,
     dot,
+    from_rpy,
     from_yaw,
     inverse,
     rotate,
@@ -100,6 +102,12 @@ def transforms(frame: str, root: str, with_root: bool, footprint: str) -> Encode
         return pack(*values, *time, *place, *facing)
 
     return encode
+
+
+def fixed_transform(joint: Joint) -> bytes:
+    """A TFMessage for /tf_static."""
+    template = Template().fixed("I", 1).header(joint.parent).string(joint.child)
+    return template.fixed("d", *joint.xyz, *from_rpy(*joint.rpy)).compile()(0, 0)
 
 
 def _yaw(orientation: Quaternion, level: Quaternion) -> float:

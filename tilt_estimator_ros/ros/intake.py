@@ -72,7 +72,8 @@ class Intake:
     ) -> None:
         self._imu, self._lock, self._before = pipeline.imu, lock, before
         self._max_latency = round(parameters["max_latency"] * SECOND)
-        simulated = parameters["time_source"] == "receive" and node.get_parameter("use_sim_time").value
+        self._by_stamp = parameters["time_source"] == "header"
+        simulated = not self._by_stamp and node.get_parameter("use_sim_time").value
         self._clock = node.get_clock() if simulated else None
         self.behind = False
         """Whether the sample in hand is too old to publish."""
@@ -152,7 +153,7 @@ class Intake:
             self.lost += sequence - self._sequence - 1
             self._imu.note("lost", f"{self.lost} messages were lost on the way, or overflowed the queue")
         self._sequence = sequence
-        self.drain(data[4:12] if self._imu.count > START else b"")
+        self.drain(data[4:12] if self._imu.count > START and self._by_stamp else b"")
         now = time_ns()
         waited = self._waited(info, now)
         if 2 * waited < self._max_latency:

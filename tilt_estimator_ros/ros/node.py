@@ -11,6 +11,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from std_msgs.msg import String
 from std_srvs.srv import Trigger
+from tf2_msgs.msg import TFMessage
 
 from ..core.errors import TiltEstimatorError
 from ..core.estimate import Estimate, Status
@@ -21,7 +22,8 @@ from ..inputs.pipeline import Pipeline
 from ..inputs.problems import Problem, Problems
 from ..inputs.stream import SECOND
 from ..inputs.urdf_file import read_urdf
-from ..outputs.channels import channels
+from ..outputs.channels import channels, imu_mounting
+from ..outputs.messages import fixed_transform
 from . import private
 from .declaration import declare
 from .diagnostics import LATCHED, Diagnostics
@@ -108,6 +110,8 @@ class TiltEstimatorNode(Node):  # type: ignore[misc]
         pipeline = Pipeline(urdf, self._settings, self._on_estimate, self._say)
         self._outlet = Outlet(self, channels(self._settings, pipeline.estimator))
         self._intake = Intake(self, pipeline, self._settings, self._busy, self._gate, self._before_samples)
+        if mounting := imu_mounting(self._settings, pipeline.estimator):
+            self.create_publisher(TFMessage, "/tf_static", LATCHED).publish(fixed_transform(mounting))
         self._pipeline, self._started = pipeline, monotonic()
         self.get_logger().info(
             f"listening to {', '.join(each.topic for each in pipeline.streams if each.required)}"
