@@ -10,7 +10,7 @@ from tilt_estimator_ros.core.vectors import add_scaled, compose, from_rotation_v
 from tilt_estimator_ros.inputs.parameter_file import NODE_NAME
 from tilt_estimator_ros.offline.bag_writer import BagWriter, typestore
 from tilt_estimator_ros.offline.history import LONGEST_GAP_S
-from tilt_estimator_ros.outputs.channels import channels
+from tilt_estimator_ros.outputs.channels import channels, imu_mounting
 
 STRING, TF = "std_msgs/msg/String", "tf2_msgs/msg/TFMessage"
 LINK_PERIOD_NS = 33_000_000
@@ -25,7 +25,7 @@ class OutputBag:
     ) -> None:
         self._writer = writer
         self._urdf_text = urdf_text
-        self._joints = parse_urdf(urdf_text).joints
+        self._joints = [*parse_urdf(urdf_text).joints, *filter(None, [imu_mounting(parameters, estimator)])]
         self._joint_names = estimator.joint_names
         self._channels = [
             (channel.topic.replace("~", f"/{NODE_NAME}", 1), channel)
