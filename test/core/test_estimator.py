@@ -108,11 +108,17 @@ def test_learning_the_bias_is_stable_with_other_gains(gains):
     assert result.tilt_deg[-1] < 0.3
 
 
+def test_noise_alone_is_not_taken_for_a_bias():
+    run = motion(4.0, 1000.0, stand=-5.0)
+    found = [np.linalg.norm(run.noisy(0.02, 0.5, seed=seed).estimate()["gyro_bias"][-1]) for seed in range(3)]
+    assert max(found) < 3e-4
+
+
 def test_the_bias_stays_within_its_limit_and_can_be_turned_off():
     run = motion(20.0, 100.0, stand=-5.0).noisy(bias=0.05)
     assert np.linalg.norm(
         run.estimate({"gyro_bias.limit": 0.02})["gyro_bias"], axis=1
-    ).max() == pytest.approx(0.02)
+    ).max() == pytest.approx(0.02, rel=1e-3)
     assert not run.estimate({"gyro_bias.enabled": False})["gyro_bias"].any()
 
 

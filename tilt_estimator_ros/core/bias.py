@@ -14,6 +14,8 @@ UNKNOWN_BIAS = 100.0
 """The bias's variance at the start, in 1/s: as if from a rest of one over this."""
 MEMORY_S = 60.0
 
+BY_CHANCE = 6.0
+"""A fit counts from this many times its own variance."""
 SWAY_S = 2.0
 REST_MEMORY_S = 30.0
 VERTICAL_UNKNOWN, VERTICAL_KNOWN = 0.005, 1e-4
@@ -27,7 +29,9 @@ class GyroBias:
     """
 
     def __init__(self, limit: float) -> None:
-        self.value = self._up = self._unexplained = ZERO
+        self.value = self._fit = self._up = self._unexplained = ZERO
+        self.noise = 0.0
+        """The gyro's noise density, in rad^2/s."""
         self._limit = limit
         self._rest_s = 0.0
         self._angle, self._both, self._slope = 100.0, 0.0, UNKNOWN_BIAS
@@ -51,12 +55,16 @@ class GyroBias:
         """`drag` is what the first stage's feedback undid over dt."""
         # Against the mean vertical, since a sway in step with the feedback would pass for a bias about it.
         self._up = combine(SWAY_S / (SWAY_S + dt), self._up, dt / (SWAY_S + dt), tilt)
-        unexplained = add(self._unexplained, cross(drag, unit(self._up)))
+        up = unit(self._up)
+        unused = cross(up, sub(self.value, self._fit))
+        unexplained = add(self._unexplained, cross(add_scaled(drag, dt, unused), up))
         angle_gain, slope_gain = self._gains(dt)
+        before = self.value
+        self._set(add_scaled(self._fit, slope_gain, unexplained))
         # The first stage goes on undoing the old bias for its own lag. Allowing for that keeps this loop stable.
-        lag = gains.alpha1 / gains.alpha2
-        self._set(add_scaled(self.value, slope_gain, unexplained))
-        self._unexplained = scale((1.0 - angle_gain) / (1.0 + lag * slope_gain), unexplained)
+        change = cross(cross(up, sub(self.value, before)), up)
+        lag = min(gains.alpha1 / gains.alpha2, 0.5 / slope_gain)
+        self._unexplained = combine(1.0 - angle_gain, unexplained, -lag, change)
         self._rest_s -= self._rest_s * dt / REST_MEMORY_S
 
     def learn_at_rest(self, duration: float, mean_gyro: Vector) -> None:
@@ -64,7 +72,7 @@ class GyroBias:
         self._unexplained = ZERO
         self._rest_s = min(self._rest_s + duration, REST_MEMORY_S)
         self._angle, self._both, self._slope = 100.0, 0.0, 1.0 / self._rest_s
-        self._set(add_scaled(self.value, duration / self._rest_s, sub(mean_gyro, self.value)))
+        self._set(add_scaled(self._fit, duration / self._rest_s, sub(mean_gyro, self._fit)))
 
     def _gains(self, dt: float) -> tuple[float, float]:
         both = self._both + dt * self._slope
@@ -74,6 +82,10 @@ class GyroBias:
         self._slope += dt / MEMORY_S**2 - slope_gain * both
         return angle_gain, slope_gain
 
-    def _set(self, value: Vector) -> None:
-        size = norm(value)
-        self.value = value if size <= self._limit else scale(self._limit / size, value)
+    def _set(self, fit: Vector) -> None:
+        """Of a fit that noise alone could have given, none is used: many gyros are calibrated already."""
+        size = norm(fit)
+        self._fit = fit if size <= self._limit else scale(self._limit / size, fit)
+        self.value = scale(
+            max(0.0, 1.0 - BY_CHANCE * self.noise * self._slope / (size * size + 1e-30)), self._fit
+        )

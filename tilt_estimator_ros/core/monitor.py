@@ -61,6 +61,7 @@ class Monitor:
         self.stretch, self.samples = integrated(self.samples), []
         uncertainty.observe(self._recent, estimate.linear_velocity)
         if tracker.extended:
+            tracker.bias.noise = uncertainty.gyro_density
             self._look_for_rest(estimate, heading, held)
         if not tracker.unsupported_s:
             tracker.support.slip.learn(dt, tracker.support.shares)

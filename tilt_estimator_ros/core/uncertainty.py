@@ -58,6 +58,11 @@ class WhiteNoise:
         self.variance = 0.0
         self._count = 0
 
+    @property
+    def settled(self) -> bool:
+        """Whether it has seen enough."""
+        return self._count == NOISE_SAMPLES
+
     def add(self, first: Vector, second: Vector, third: Vector) -> None:
         """Take three values in a row."""
         self._count = min(self._count + 1, NOISE_SAMPLES)
@@ -91,6 +96,8 @@ class Uncertainty:
         self._stage_gap, self._residual = Level(), Level()
         self._velocities: deque[Vector] = deque(maxlen=3)
         self._period = 0.0
+        self.gyro_density = 0.0
+        """The gyro's white noise in rad^2/s: the least that was seen, since motion only adds to it."""
         self._innovation = ZERO
         self._heading = self._position = 0.0
 
@@ -103,6 +110,8 @@ class Uncertainty:
             self._gyro.add(*gyros)
             self._accel.add(*accels)
             self._velocity.add(*self._velocities)
+            density = self._gyro.variance * self._period
+            self.gyro_density = min(density, self.gyro_density) if self._gyro.settled else density
 
     def from_noise(self, gains: Gains, bias_observed_s: float) -> float:
         """The variance that the IMU's white noise gives the tilt, directly and through the bias learnt from it."""
