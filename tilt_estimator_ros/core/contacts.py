@@ -60,7 +60,7 @@ class Contact:
         if sensor:
             force = rotate(sensor[1], force)
             torque = add(rotate(sensor[1], torque), cross(sensor[0], force))
-        self.force = force = scale(self._scale, force)
+        self.force = force = force if self._scale == 1.0 else scale(self._scale, force)
 
         # A foot that has rolled has its load off the sole's z, unless its sensor gives nothing but Fz.
         vertical = dot(force, unrotate(sole, tilt))

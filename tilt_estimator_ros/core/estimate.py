@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from enum import Enum
-from math import sqrt
+from math import copysign, sqrt
 
 from .contacts import Reading
 from .kinematics import Posture
@@ -19,7 +19,6 @@ from .vectors import (
     inverse,
     rotate,
     sub,
-    to_rotation_vector,
     unrotate,
 )
 
@@ -84,8 +83,8 @@ class Estimate:
     def angular_velocity(self) -> Vector:
         """Of the base, in the base frame."""
         now, before = self._posture.base[1], self._earlier.base[1]
-        by_joints = to_rotation_vector(compose(inverse(before), now))
-        return add_scaled(unrotate(now, self.gyro), self._per_second, by_joints)
+        x, y, z, w = compose(inverse(before), now)  # A small turn, so twice this is its rotation vector.
+        return add_scaled(unrotate(now, self.gyro), copysign(2.0 * self._per_second, w), (x, y, z))
 
     @property
     def anchor(self) -> Vector:

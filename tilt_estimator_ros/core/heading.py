@@ -6,7 +6,7 @@ the vertical. These functions find that turn.
 
 from math import atan2, hypot, pi, remainder, tau
 
-from .vectors import UP, X_AXIS, Quaternion, Vector, compose, from_rpy, from_yaw, inverse, rotate, unrotate
+from .vectors import Quaternion, Vector, compose, forward, from_rpy, from_yaw, inverse
 
 PLANNER_RATE = 2.0
 REST_RATE = 0.02
@@ -29,22 +29,20 @@ def heading_error(base: Quaternion, reference: Quaternion) -> float:
     orientations. Upside down there is no heading to compare, and the turn fades to 0.
     """
     _, _, z, w = compose(reference, inverse(base))
-    any_axis = remainder(2.0 * atan2(z, w), tau)
-    (ax, ay, _), (bx, by, _) = rotate(base, X_AXIS), rotate(reference, X_AXIS)
-    along_x = atan2(ax * by - ay * bx, ax * bx + ay * by)
     half_cosine = hypot(z, w)  # of the angle between the two tilts
-    x_serves = _ramp(min(hypot(ax, ay), hypot(bx, by)), 0.2, 0.6) * _ramp(half_cosine, 0.72, 0.86)
+    (ax, ay, _), (bx, by, _) = forward(base), forward(reference)
+    along_x = atan2(ax * by - ay * bx, ax * bx + ay * by)
+    level = min(hypot(ax, ay), hypot(bx, by))
+    if level > 0.6 and half_cosine > 0.86:
+        return along_x
+    any_axis = remainder(2.0 * atan2(z, w), tau)
+    x_serves = _ramp(level, 0.2, 0.6) * _ramp(half_cosine, 0.72, 0.86)
     error = remainder(any_axis + x_serves * remainder(along_x - any_axis, tau), tau)
     return error * _ramp(half_cosine, 0.05, 0.2)
 
 
 def _ramp(value: float, low: float, high: float) -> float:
     return min(1.0, max(0.0, (value - low) / (high - low)))
-
-
-def vertical_in(orientation: Quaternion) -> Vector:
-    """R^T e_z: the tilt that an orientation implies."""
-    return unrotate(orientation, UP)
 
 
 class Heading:

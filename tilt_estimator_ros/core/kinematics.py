@@ -6,6 +6,7 @@ IMU's own, so that its rotation in the control frame is the identity and its pos
 
 from collections.abc import Callable, Mapping, Sequence
 from math import hypot
+from struct import Struct
 
 import numpy as np
 import pinocchio
@@ -60,6 +61,7 @@ class Kinematics:
         self._model = urdf.pinocchio_model()
         self._data, self._q = self._model.createData(), pinocchio.neutral(self._model)
         self.joint_names: tuple[str, ...] = tuple(self._model.names)[2:]
+        self._fill: Callable[..., None] = Struct(f"{len(self.joint_names)}d").pack_into
         self._mimics = self._find_mimics()
 
         root = urdf.root, pinocchio.SE3.Identity()
@@ -135,7 +137,7 @@ class Kinematics:
     def _com_in_root(self, joints: Positions) -> Vector:
         if not self._has_masses:
             return ZERO
-        self._q[7:] = joints
+        self._fill(self._q, 7 * 8, *joints)  # after the free flyer's coordinates
         x, y, z = pinocchio.centerOfMass(self._model, self._data, self._q, False).tolist()
         return x, y, z
 

@@ -5,7 +5,7 @@ The frame's origin is on the ground under the base at the first sample, and its 
 
 from math import dist
 
-from .heading import Heading, Yaw, heading_error, upright, vertical_in
+from .heading import Heading, Yaw, heading_error, upright
 from .kinematics import Posture
 from .vectors import (
     UP,
@@ -25,6 +25,7 @@ from .vectors import (
     sub,
     unit,
     unrotate,
+    vertical_in,
 )
 
 LEAP, LEAP_SPEED = 0.001, 1.0

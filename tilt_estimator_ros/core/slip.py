@@ -30,7 +30,8 @@ class Slip:
 
     def timing_doubt(self, dt: float, velocity: Vector) -> float:
         """The variance that uneven stamps add to a residual: samples that come in a burst were not taken in one."""
-        self._steps = min(self._steps + 1, 100)
+        if self._steps < 100:
+            self._steps += 1
         self._period += (dt - self._period) / self._steps
         self._early = (self._early + self._period - dt) * SMOOTHING_S / (SMOOTHING_S + dt)
         burst = abs(self._early) - self._period

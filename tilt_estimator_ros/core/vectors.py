@@ -82,6 +82,18 @@ def unrotate(q: Quaternion, a: Vector) -> Vector:
     return ax + 2.0 * (y * cz - z * cy), ay + 2.0 * (z * cx - x * cz), az + 2.0 * (x * cy - y * cx)
 
 
+def forward(q: Quaternion) -> Vector:
+    """R(q) e_x."""
+    x, y, z, w = q
+    return 1.0 - 2.0 * (y * y + z * z), 2.0 * (x * y + w * z), 2.0 * (x * z - w * y)
+
+
+def vertical_in(q: Quaternion) -> Vector:
+    """R(q)^T e_z: the tilt that an orientation implies."""
+    x, y, z, w = q
+    return 2.0 * (x * z - w * y), 2.0 * (y * z + w * x), 1.0 - 2.0 * (x * x + y * y)
+
+
 def compose(p: Quaternion, q: Quaternion) -> Quaternion:
     """The quaternion of R(p) R(q)."""
     px, py, pz, pw = p
@@ -135,13 +147,13 @@ def from_rpy(roll: float, pitch: float, yaw: float) -> Quaternion:
 
 def to_rpy(q: Quaternion) -> Vector:
     """Roll, pitch and yaw such that `from_rpy` gives R(q). With x vertical, the yaw is 0."""
-    forward, up = rotate(q, X_AXIS), unrotate(q, UP)
-    level = hypot(forward[0], forward[1])
-    pitch = atan2(-forward[2], level)
+    ahead, up = forward(q), vertical_in(q)
+    level = hypot(ahead[0], ahead[1])
+    pitch = atan2(-ahead[2], level)
     if level < 1e-9:
         side = rotate(q, (0.0, 1.0, 0.0))
-        return atan2(-forward[2] * side[0], side[1]), pitch, 0.0
-    return atan2(up[1], up[2]), pitch, atan2(forward[1], forward[0])
+        return atan2(-ahead[2] * side[0], side[1]), pitch, 0.0
+    return atan2(up[1], up[2]), pitch, atan2(ahead[1], ahead[0])
 
 
 def shortest_arc(a: Vector, b: Vector) -> Quaternion:

@@ -126,10 +126,9 @@ class Pipeline:
         self.estimate = estimate
         self._emit(stamp, estimate)
         stretch = self.estimator._latest_stretch()
-        whole = (
-            stretch and stretch.samples and joints is not None and not any(each.required for each in stale)
-        )
-        if stretch and whole and self.checks.add(stretch, estimate):
+        if not (stretch and stretch.samples) or joints is None or any(each.required for each in stale):
+            return
+        if self.checks.add(stretch, estimate):
             self._run_checks()
 
     def _robot_moves(self, stamp: int, gyro: Vector) -> bool:

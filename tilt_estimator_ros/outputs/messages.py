@@ -1,7 +1,7 @@
 """An estimate as the bytes of each output message."""
 
 from collections.abc import Callable
-from math import atan2, inf
+from math import inf
 from operator import attrgetter
 
 from ..core.estimate import Estimate
@@ -10,9 +10,6 @@ from ..core.kinematics import Posture
 from ..core.odometry import body_axis
 from ..core.urdf import Joint
 from ..core.vectors import (
-    IDENTITY,
-    UP,
-    X_AXIS,
     ZERO,
     Quaternion,
     Vector,
@@ -22,7 +19,6 @@ from ..core.vectors import (
     from_rpy,
     from_yaw,
     inverse,
-    rotate,
     sub,
     unrotate,
 )
@@ -98,7 +94,7 @@ def transforms(frame: str, root: str, with_root: bool, footprint: str) -> Encode
         if not level:
             level.append(upright(unrotate(posture.root[1], body_axis(posture))))
         place = unrotate(posture.root[1], sub(_between_feet(posture, estimate.tilt), posture.root[0]))
-        facing = compose(inverse(orientation), from_yaw(_yaw(orientation, level[0])))
+        facing = compose(inverse(orientation), from_yaw(-heading_error(orientation, level[0])))
         return pack(*values, *time, *place, *facing)
 
     return encode
@@ -108,13 +104,6 @@ def fixed_transform(joint: Joint) -> bytes:
     """A TFMessage for /tf_static."""
     template = Template().fixed("I", 1).header(joint.parent).string(joint.child)
     return template.fixed("d", *joint.xyz, *from_rpy(*joint.rpy)).compile()(0, 0)
-
-
-def _yaw(orientation: Quaternion, level: Quaternion) -> float:
-    x, y, z = rotate(orientation, X_AXIS)
-    if abs(z) < 0.7 and level == IDENTITY and unrotate(orientation, UP)[2] > 0.5:
-        return atan2(y, x)  # What the general case gives near upright, for less.
-    return -heading_error(orientation, level)
 
 
 def _between_feet(posture: Posture, up: Vector) -> Vector:

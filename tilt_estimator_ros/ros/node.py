@@ -30,7 +30,8 @@ from .diagnostics import LATCHED, Diagnostics
 from .intake import Gate, Intake
 from .outlet import Outlet
 
-TICK_S = 0.025
+TICK_S = 0.05
+PAUSE_S = 0.02
 PATIENCE_S = 3.0
 LONG_SILENCE_S = 0.5
 """How long an input may take to appear, and may pause, before that is logged."""
@@ -74,7 +75,7 @@ class TiltEstimatorNode(Node):  # type: ignore[misc]
         self.create_service(Trigger, "~/reset", self._on_reset)
         self.add_on_set_parameters_callback(self._on_parameters)
         steady = Clock(clock_type=ClockType.STEADY_TIME)
-        self.create_timer(2.0 * TICK_S, self._on_timer, callback_group=self._gate, clock=steady)
+        self.create_timer(TICK_S, self._on_timer, callback_group=self._gate, clock=steady)
 
     def _serve(self, running: Callable[[], bool]) -> None:
         """Spin until `running` gives false: the IMU on this thread, services and parameters on another."""
@@ -127,7 +128,7 @@ class TiltEstimatorNode(Node):  # type: ignore[misc]
 
     def _before_samples(self) -> None:
         """After a pause, someone may have subscribed in order to get the very next estimate."""
-        if monotonic() - self._heard > TICK_S:
+        if monotonic() - self._heard > PAUSE_S:
             self._outlet.look_for_subscribers()
 
     def _after_samples(self) -> None:
