@@ -1,5 +1,6 @@
 """Our CDR, both ways, against rosbags and against rclpy's own serialiser."""
 
+from collections import Counter
 from struct import pack
 
 import numpy as np
@@ -191,6 +192,21 @@ def test_rates_thin_an_output_by_its_stamps_through_a_loop(walk):
     assert sum(map(found["~/odom"].due, stamps)) == 180
     assert sum(map(found["~/imu"].due, stamps)) == 6000
     assert "/tf" not in found
+
+
+@pytest.mark.parametrize(
+    ("with_root", "expected"),
+    [(True, {"pelvis": 1000, "base_footprint": 50}), (False, {"base_footprint": 50})],
+)
+def test_the_footprint_has_its_own_rate(walk, with_root, expected):
+    run, estimate = walk
+    parameters = run.parameters.updated({"publish_footprint": True, "publish_tf": with_root})
+    (tf,) = (each for each in channels(parameters, Estimator(run.urdf, parameters)) if each.topic == "/tf")
+    sent = [tf.encode(stamp, estimate) for stamp in range(STAMP, STAMP + 10**9, 10**6) if tf.due(stamp)]
+    frames = [
+        each.child_frame_id for data in sent for each in decoded("rosbags", data, tf.message_type).transforms
+    ]
+    assert Counter(frames) == expected
 
 
 def test_no_link_gets_two_parents(walk):

@@ -63,8 +63,10 @@ class Contact:
         self.force = force = force if self._scale == 1.0 else scale(self._scale, force)
 
         # A foot that has rolled has its load off the sole's z, unless its sensor gives nothing but Fz.
-        vertical = dot(force, unrotate(sole, tilt))
-        self.load = load = vertical if vertical > force[2] else force[2]
+        load, sideways = force[2], hypot(force[0], force[1])
+        if sideways > 0.1 * load and hypot(sideways, load) > self._off:
+            load = max(load, dot(force, unrotate(sole, tilt)))
+        self.load = load
         self.down = load > (self._off if self.down else self._on)
         if not self.down:
             self.weight, self._floor = 0.0, self._on

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from ..core.errors import TiltEstimatorError
+from ..core.estimate import Estimate
 from ..core.estimator import Estimator
 from ..core.parameters import Parameters
 from ..core.urdf import Joint
@@ -11,6 +12,7 @@ from .markers import markers
 from .messages import SECOND, Encoder
 
 VECTOR, POINT = "geometry_msgs/msg/Vector3Stamped", "geometry_msgs/msg/PointStamped"
+TF = "tf2_msgs/msg/TFMessage"
 
 
 @dataclass
@@ -59,7 +61,14 @@ def channels(parameters: Parameters, estimator: Estimator) -> list[Channel]:
             topic, message_type, round(SECOND / max(hertz, 1e-6)) if hertz else 0, encode, description
         )
 
-    tf = messages.transforms(odom, root, parameters["publish_tf"], footprint)
+    with_root = parameters["publish_tf"]
+    root_alone = messages.transforms(odom, root, True, "")
+    whole = channel("/tf", TF, "footprint", messages.transforms(odom, root, with_root, footprint), "")
+
+    def encode_tf(stamp_ns: int, estimate: Estimate) -> bytes:
+        """The footprint rides along in some of the root's messages, at its own rate."""
+        return (whole.encode if not with_root or whole.due(stamp_ns) else root_alone)(stamp_ns, estimate)
+
     shapes = markers(odom, len(parameters["feet"]), kinematics.mass)
     # fmt: off
     table = [
@@ -69,7 +78,7 @@ def channels(parameters: Parameters, estimator: Estimator) -> list[Channel]:
                 "The estimated vertical in the IMU frame, as a unit vector."),
         channel("~/imu", "sensor_msgs/msg/Imu", "imu", messages.imu(sensor),
                 "The IMU frame's orientation in `odom_frame`, the gyro less its bias, the acceleration; covariances."),
-        channel("/tf", "tf2_msgs/msg/TFMessage", "tf", tf,
+        channel("/tf", TF, "tf" if with_root else "footprint", encode_tf,
                 "`odom_frame` to the URDF's root link, and optionally that to `footprint_frame`."),
         channel("~/anchor", POINT, "anchor", messages.vector(odom, "anchor"), "The anchor, in `odom_frame`."),
         channel("~/com", POINT, "com", messages.vector(odom, "com"), "The centre of mass, in `odom_frame`."),
@@ -81,4 +90,4 @@ def channels(parameters: Parameters, estimator: Estimator) -> list[Channel]:
                 "Tilt (coloured by status), anchor, foot forces, centre of mass and DCM."),
     ]
     # fmt: on
-    return [each for each in table if each.topic != "/tf" or parameters["publish_tf"] or footprint]
+    return [each for each in table if each.topic != "/tf" or with_root or footprint]

@@ -11,7 +11,6 @@ from ..core.odometry import body_axis
 from ..core.urdf import Joint
 from ..core.vectors import (
     ZERO,
-    Quaternion,
     Vector,
     add_scaled,
     compose,
@@ -81,21 +80,18 @@ def transforms(frame: str, root: str, with_root: bool, footprint: str) -> Encode
     if footprint:
         template.header(root).string(footprint).open("d", 7)
     pack = template.compile()
-    level: list[Quaternion] = []
 
     def encode(stamp: int, estimate: Estimate) -> bytes:
-        time = divmod(stamp, SECOND)
-        posture = estimate._posture
-        position = estimate.position if posture.root is posture.base else estimate._placed(posture.root[0])
-        orientation = compose(estimate.imu_orientation_xyzw, posture.root[1])
+        time, posture = divmod(stamp, SECOND), estimate._posture
+        offset, turn = posture.root
+        position = estimate.position if posture.root is posture.base else estimate._placed(offset)
+        orientation = compose(estimate.imu_orientation_xyzw, turn)
         values = (*time, *position, *orientation) if with_root else ()
         if not footprint:
             return pack(*values)
-        if not level:
-            level.append(upright(unrotate(posture.root[1], body_axis(posture))))
-        place = unrotate(posture.root[1], sub(_between_feet(posture, estimate.tilt), posture.root[0]))
-        facing = compose(inverse(orientation), from_yaw(-heading_error(orientation, level[0])))
-        return pack(*values, *time, *place, *facing)
+        place = unrotate(turn, sub(_between_feet(posture, estimate.tilt), offset))
+        yaw = -heading_error(orientation, upright(unrotate(turn, body_axis(posture))))
+        return pack(*values, *time, *place, *compose(inverse(orientation), from_yaw(yaw)))
 
     return encode
 
