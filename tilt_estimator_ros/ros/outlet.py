@@ -36,11 +36,14 @@ class Outlet:
 
     def publish(self, stamp_ns: int, estimate: Estimate) -> None:
         """Send one estimate."""
-        # All are encoded first: each send may give the core away, and the caches are cold when it comes back.
-        messages = [
-            (send, channel.encode(stamp_ns, estimate))
-            for channel, send in self._wanted
-            if not channel.period or channel.due(stamp_ns)
-        ]
-        for send, data in messages:
+        # The first goes at once. The others are all encoded before any is sent, since a send may give the core
+        # away, and the caches are cold when it comes back.
+        later = []
+        for place, (channel, send) in enumerate(self._wanted):
+            if not channel.period or channel.due(stamp_ns):
+                if place:
+                    later.append((send, channel.encode(stamp_ns, estimate)))
+                else:
+                    send(channel.encode(stamp_ns, estimate))
+        for send, data in later:
             send(data)
