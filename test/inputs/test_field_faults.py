@@ -78,6 +78,20 @@ def test_a_jump_ahead_is_not_integrated_across(jump):
     assert_recovers(played, clean, 4.0, largest_step=0.004)
 
 
+def test_a_sample_stamped_too_soon_just_after_a_gap_is_not_taken_for_speed():
+    run, stream, _ = walk()
+    stream = spoil(
+        spoil(stream, "", lambda _: None, 4.0, 5.0), "", lambda m: m.changed(time=5.0002), 5.004, 5.006
+    )
+    assert np.linalg.norm(Played(run, stream)["imu_velocity"], axis=1).max() < 1.0
+
+
+def test_a_robot_that_sets_off_during_a_gap_soon_after_the_start_does_not_jump():
+    run, stream, _ = walk(stand=3.0)
+    played = Played(run, spoil(stream, "imu", lambda _: None, 2.5, 4.2))
+    assert np.linalg.norm(np.diff(played["position"], axis=0), axis=1)[300:].max() < 0.01
+
+
 @pytest.mark.parametrize("topic", ["imu", "joint_states", "left_foot/wrench"])
 @pytest.mark.parametrize("error", [0.2, 3600.0, -3600.0])
 def test_one_wild_stamp_changes_nothing(topic, error):

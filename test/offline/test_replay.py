@@ -115,6 +115,18 @@ def test_the_shared_recordings(tmp_path, name, peer):
     assert figures(printed) == pytest.approx(scored, abs=2e-3)
 
 
+@needs_recordings
+@pytest.mark.parametrize(
+    ("name", "limits"),
+    [("icub_walk", (0.76, 2.1, 1.0)), ("icub_sway", (0.70, 0.45, 0.5)), ("cassie_walk", (0.10, 0.5, 0.13))],
+)
+def test_the_defaults_keep_their_accuracy_on_the_recordings(name, limits, tmp_path):
+    bag, *options = setup_arguments(RECORDINGS / name)
+    _, printed, _ = run(bag, tmp_path, *options, "--no-report", "--truth", RECORDINGS / name / "truth.tum")
+    found = [figures(printed)[figure] for figure in ("tilt_deg", "rpe_cm", "yaw_deg")]
+    np.testing.assert_array_less(found, limits)
+
+
 def test_the_tum_file_has_each_sample_at_its_own_stamp(walk, clean):
     assert [int(line.split()[0].replace(".", "")) for line in clean.splitlines()] == WALK.stamps_ns.tolist()
     scored = score(WALK.truth, np.loadtxt(io.StringIO(clean)))

@@ -131,6 +131,7 @@ class Estimator:
         elif dt:
             tracker.skip(gyro, accel)
             monitor.restart()
+            odometry.settling &= monitor.status is not Status.GOOD  # A position that was good is kept.
             self._postures.clear()
             dt, self._reviewed = 0.001, time - 2.0 * PERIOD_S
         elif posture is not None:
@@ -177,6 +178,11 @@ class Estimator:
     def _latest_stretch(self) -> Stretch | None:
         """The IMU's samples since the review before, if the last step ended with one."""
         return self._monitor.stretch if self._reviewed == self._time else None
+
+    def _glitch(self) -> None:
+        """An IMU sample was corrupt, so its neighbours may be too, if less plainly."""
+        if self._time is not None:
+            self._tracker.glitched_s = min(self._tracker.glitched_s + 0.2, 2.0)
 
     def _distrust(self) -> None:
         """Samples were lost or false, though their stamps do not show it: converge again."""

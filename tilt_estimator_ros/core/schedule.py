@@ -9,8 +9,6 @@ from .vectors import GRAVITY
 
 LEGS = 1e-4
 """The noise density of y_v, in m^2/s."""
-UNEVEN = 0.1
-"""What stamps that come in bursts add to it, for each s^2 by which they are off."""
 HANGING = 0.02
 """That of the guess that a robot without support keeps its mean velocity."""
 COASTING_NOISE = (1e-3, 1e-4)

@@ -12,6 +12,8 @@ LEAST_SLIP = 0.05
 """The speed in m/s at which a foot counts for half, on a robot whose legs and IMU otherwise agree exactly."""
 SIGMAS = 4.0
 FORGETTING = 0.2
+UNEVEN = 0.1
+"""What stamps that come in bursts add to the noise density of y_v, for each s^2 by which they are off."""
 FASTEST_SLIP, FASTEST_SINKING = 2.0, 0.5
 
 
@@ -21,7 +23,7 @@ class Slip:
     def __init__(self, feet: int) -> None:
         self._residuals = [ZERO] * feet
         self._steps, self._period, self._early = 0, 0.0, 0.0
-        self.unevenness = 0.0
+        self._unevenness = 0.0
         """The most by which the stamps have lately been ahead of or behind an even beat, in s."""
         self.squares = [0.0] * feet
         """Each foot's squared residual, in (m/s)^2."""
@@ -35,9 +37,14 @@ class Slip:
         self._period += (dt - self._period) / self._steps
         self._early = (self._early + self._period - dt) * SMOOTHING_S / (SMOOTHING_S + dt)
         burst = abs(self._early) - self._period
-        if burst > 0.0 or self.unevenness:
-            self.unevenness = max(burst, self.unevenness - FORGETTING * dt, 0.0)
+        if burst > 0.0 or self._unevenness:
+            self._unevenness = max(burst, self._unevenness - FORGETTING * dt, 0.0)
         return dot(velocity, velocity) * (burst / SMOOTHING_S) ** 2 if burst > 0.0 else 0.0
+
+    def timing_noise(self, dt: float, step: Vector) -> float:
+        """What uneven stamps add to the noise density of y_v. A step stamped far too soon is all in doubt."""
+        noise = UNEVEN * self._unevenness**2
+        return noise + dot(step, step) / dt if dt < 0.3 * self._period else noise
 
     def trust(self, foot: int, dt: float, step: Vector, expected: Vector, doubt: float) -> float:
         """From 1 down to 0, for a foot that gives `step` where the IMU gives the velocity `expected`.

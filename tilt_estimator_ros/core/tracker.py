@@ -6,7 +6,7 @@ from .bias import GyroBias
 from .kinematics import Kinematics, Posture
 from .observer import Gains, Observer
 from .parameters import Parameters
-from .schedule import COASTING_NOISE, HANGING, HANGING_NOISE, LEGS, UNEVEN, Schedule
+from .schedule import COASTING_NOISE, HANGING, HANGING_NOISE, LEGS, Schedule
 from .support import Support
 from .vectors import (
     GRAVITY,
@@ -55,6 +55,8 @@ class Tracker:
         self.bias = GyroBias(parameters["gyro_bias.limit"])
         self.extended: bool = parameters["gyro_bias.enabled"]
         self.unsupported_s = self.disputed_s = 0.0
+        self.glitched_s = 0.0
+        """How much longer the feedback may be undoing corrupt samples, which would pass for a bias."""
         self.ever_supported = self.overruled = self._learning = False
         self.measured_velocity: Vector | None = None
         self.mean_velocity = ZERO
@@ -109,7 +111,7 @@ class Tracker:
             schedule.doubt(1.0, 2.0 * norm(sub(observer.intermediate, observer.tilt)))
         self.unsupported_s, self.ever_supported, self.gains = 0.0, True, gains
         self.measured_velocity = scale(1.0 / dt, support.step)
-        alpha1, alpha2 = schedule.gains(dt, LEGS + UNEVEN * support.slip.unevenness**2, trust)
+        alpha1, alpha2 = schedule.gains(dt, LEGS + support.slip.timing_noise(dt, support.step), trust)
         if self.extended:
             if alpha2 < trust * gains.alpha2:
                 alpha1, alpha2 = max(alpha1, trust * gains.alpha1), trust * gains.alpha2
@@ -151,7 +153,8 @@ class Tracker:
             self.mean_velocity = add_scaled(self.mean_velocity, dt / (1.0 + dt), change)
         self._learning = age > (0.5 if self._learning else 1.0) * LEARNING_AGE_S
         settled = self.unsupported_s > HANGING_SETTLED_S or (self._learning and not self.unsupported_s)
-        if self.extended and settled and not resting and not self.disputed_s:
+        self.glitched_s = max(self.glitched_s - dt, 0.0)
+        if self.extended and settled and not (resting or self.disputed_s or self.glitched_s):
             self.bias.learn_in_motion(
                 dt, scale(self.gains.alpha2 / GRAVITY, surprise), observer.tilt, self.gains
             )

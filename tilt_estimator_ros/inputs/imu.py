@@ -36,10 +36,12 @@ class ImuStream(Stream):
         on_sample: Callable[[int, int, Vector, Vector], None],
         on_loop: Callable[[], None],
         on_break: Callable[[], None],
+        on_glitch: Callable[[], None],
     ) -> None:
         super().__init__(parameters, "imu.topic", "sensor_msgs/msg/Imu", True, problems)
         self._gyro_scale, self._accel_scale = parameters["imu.gyro_scale"], parameters["imu.accel_scale"]
         self._on_sample, self._on_loop, self._on_break = on_sample, on_loop, on_break
+        self._on_glitch = on_glitch
         self._read = cdr.StampedReader(cdr.IMU).read
         self.gaps = self.longest_gap = 0
         self._last: Sample | None = None
@@ -52,6 +54,12 @@ class ImuStream(Stream):
         """No more samples will come, so use one that was held after a short gap."""
         if self._held and self._last and 0 < self._held[0][0] - self.stamp <= LONGEST_STEP:
             self._release()
+
+    def drop(self, kind: str, why: str, cure: str = "", severity: str = "warning") -> None:
+        """Count a message that is not used, and pass it on if it was corrupt."""
+        super().drop(kind, why, cure, severity)
+        if kind in ("unreadable", "values", "range", "spike"):
+            self._on_glitch()
 
     def _take(self, data: bytes, received_ns: int) -> None:
         stamp, _, (gx, gy, gz, ax, ay, az) = self._read(data)

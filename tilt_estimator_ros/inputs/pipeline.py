@@ -40,7 +40,14 @@ class Pipeline:
         self.reports = reports = Problems(say)
         kinematics = self.estimator._kinematics
         self.checks = Checks(parameters, kinematics.mass, reports)
-        self.imu = ImuStream(parameters, reports, self._on_sample, self._on_loop, self.estimator._distrust)
+        self.imu = ImuStream(
+            parameters,
+            reports,
+            self._on_sample,
+            self._on_loop,
+            self.estimator._distrust,
+            self.estimator._glitch,
+        )
         self._joints = JointStream(parameters, kinematics, reports)
         mode, feet = parameters["anchor.mode"], parameters["feet"]
 
