@@ -9,6 +9,7 @@ from importlib import import_module
 from xml.etree import ElementTree
 
 from tilt_estimator_ros.core.errors import TiltEstimatorError
+from tilt_estimator_ros.inputs.problems import printable
 
 PROGRAM = "tilt-estimator"
 
@@ -83,6 +84,6 @@ def _interrupt(number: int, _frame: object) -> None:
 
 
 def _fail(message: str) -> int:
-    line = "".join(each if each.isprintable() else " " for each in message)
+    line = printable(message)
     print(f"{PROGRAM}: error: {line}", file=sys.stderr)
     return 1

@@ -187,7 +187,7 @@ class Estimator:
     def _distrust(self) -> None:
         """Samples were lost or false, though their stamps do not show it: converge again."""
         if self._time is not None:
-            self._tracker.schedule.doubt(1.0, 0.2)
+            self._tracker.distrust()
             self._monitor.restart()
 
     def _start(self, time: float, gyro: Vector, accel: Vector, posture: Posture) -> None:

@@ -73,6 +73,10 @@ class Tracker:
     def skip(self, gyro: Vector, accel: Vector) -> None:
         """Start from this sample after a gap in which anything may have happened."""
         self._gyro, self._accel = gyro, accel
+        self.distrust()
+
+    def distrust(self) -> None:
+        """Take the state to be as far off as after a gap, and converge again."""
         self.schedule.doubt(1.0, 0.2)
 
     def advance(

@@ -63,6 +63,11 @@ class Problems:
         return [entry.problem for entry in self._entries.values() if monotonic() - entry.seen < RECENT_S]
 
 
+def printable(text: str) -> str:
+    """One line, in which names from a file or a message cannot steer the terminal."""
+    return "".join(each if each.isprintable() else " " for each in text)
+
+
 def listed(names: list[str], most: int = 12) -> str:
     """Names for a message: few, short and printable."""
     shown = ", ".join(name[:60] if name.isprintable() else repr(name[:60]) for name in names[:most])

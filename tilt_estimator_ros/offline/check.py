@@ -5,6 +5,7 @@ from collections import Counter
 
 from tilt_estimator_ros import Estimate, Status
 from tilt_estimator_ros.inputs.pipeline import Pipeline, Problem, Stream
+from tilt_estimator_ros.inputs.problems import printable
 from tilt_estimator_ros.inputs.stream import SECOND, Queued
 from tilt_estimator_ros.offline.bag import Bag
 from tilt_estimator_ros.offline.setup import add_setup_arguments, connect, feed, load_setup, topic_list
@@ -32,10 +33,11 @@ def run(args: argparse.Namespace) -> int:
         statuses[estimate.status] += 1
 
     pipeline = Pipeline(urdf, parameters, count, say=lambda line: None)
-    with Bag(args.bag, lambda line: found.append(Problem("warning", line.removeprefix("warning: ")))) as bag:
+    with Bag(args.bag, lambda line: found.append(Problem("warning", line))) as bag:
         routes, missing = connect(bag, pipeline)
         if any(problem.severity == "error" for problem in missing):
-            _print(f"The bag holds: {topic_list(bag)}\n")
+            _print(f"The bag holds: {topic_list(bag)}")
+            print()
             return _conclude(missing + found)
         feed(bag, routes)
     pipeline.finish()
@@ -48,7 +50,8 @@ def run(args: argparse.Namespace) -> int:
     total = sum(statuses.values())
     if total:
         shares = ", ".join(f"{status.value} {statuses[status] / total:.0%}" for status in Status)
-        _print(f"The estimate: {total} samples; {shares}\n")
+        _print(f"The estimate: {total} samples; {shares}")
+        print()
     if not any(problem.severity == "error" for problem in found):
         if statuses[Status.DEGRADED] >= 0.5 * total:
             found.append(
@@ -96,5 +99,4 @@ def _conclude(problems: list[Problem]) -> int:
 
 
 def _print(line: str) -> None:
-    """Names from a bag cannot steer the terminal."""
-    print("".join(each if each.isprintable() or each == "\n" else " " for each in line))
+    print(printable(line))

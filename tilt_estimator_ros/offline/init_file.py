@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
+from tilt_estimator_ros.inputs.problems import printable
 from tilt_estimator_ros.offline.init_frames import Link, Skeleton, Sole, same_limb
 from tilt_estimator_ros.offline.init_topics import Source, Sources
 
@@ -61,7 +62,7 @@ def render(lines: Iterable[Line]) -> str:
             each if each.isprintable() else f"\\U{ord(each):08x}"
             for each in json.dumps(line.value, ensure_ascii=False)
         )
-        note = "".join(each if each.isprintable() else " " for each in line.note)
+        note = printable(line.note)
         text += f"{' ' * (6 if section else 4)}{key}: {value}  # {f'{GUESS}: ' if line.guess else ''}{note}\n"
     return text
 

@@ -5,14 +5,14 @@ from typing import Any
 from tilt_estimator_ros.core.estimate import Estimate, Status
 from tilt_estimator_ros.core.estimator import Estimator
 from tilt_estimator_ros.core.parameters import Parameters
-from tilt_estimator_ros.core.urdf import Joint, parse_urdf
+from tilt_estimator_ros.core.urdf import Joint
 from tilt_estimator_ros.core.vectors import add_scaled, compose, from_rotation_vector, from_rpy, rotate, scale
 from tilt_estimator_ros.inputs.parameter_file import NODE_NAME
 from tilt_estimator_ros.offline.bag_writer import BagWriter, typestore
 from tilt_estimator_ros.offline.history import LONGEST_GAP_S
-from tilt_estimator_ros.outputs.channels import channels, imu_mounting
+from tilt_estimator_ros.offline.setup import STRING
+from tilt_estimator_ros.outputs.channels import TF, channels, imu_mounting
 
-STRING, TF = "std_msgs/msg/String", "tf2_msgs/msg/TFMessage"
 LINK_PERIOD_NS = 33_000_000
 """The movable links' frames go out at screen rate, as robot_state_publisher sends them."""
 
@@ -25,7 +25,10 @@ class OutputBag:
     ) -> None:
         self._writer = writer
         self._urdf_text = urdf_text
-        self._joints = [*parse_urdf(urdf_text).joints, *filter(None, [imu_mounting(parameters, estimator)])]
+        self._joints = [
+            *estimator._kinematics.urdf.joints,
+            *filter(None, [imu_mounting(parameters, estimator)]),
+        ]
         self._joint_names = estimator.joint_names
         self._channels = [
             (channel.topic.replace("~", f"/{NODE_NAME}", 1), channel)

@@ -10,6 +10,7 @@ from tqdm import tqdm
 from tilt_estimator_ros import Parameters, TiltEstimatorError, load_parameters, read_urdf
 from tilt_estimator_ros.inputs.parameter_file import parse_value, read_sections, read_values
 from tilt_estimator_ros.inputs.pipeline import Pipeline, Problem, Stream
+from tilt_estimator_ros.inputs.problems import printable
 from tilt_estimator_ros.inputs.share import DEFAULT_ROBOT, preset_names
 from tilt_estimator_ros.offline.bag import Bag
 from tilt_estimator_ros.offline.bag_writer import typestore
@@ -127,7 +128,7 @@ def feed(bag: Bag, routes: Routes) -> None:
 
 def say(line: str) -> None:
     """Print one line on stderr, above any progress bar. Names from a bag cannot steer the terminal."""
-    tqdm.write("".join(each if each.isprintable() else " " for each in line), file=sys.stderr)
+    tqdm.write(printable(line), file=sys.stderr)
 
 
 def _assignment(text: str) -> tuple[str, str]:

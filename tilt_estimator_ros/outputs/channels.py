@@ -7,9 +7,10 @@ from ..core.estimate import Estimate
 from ..core.estimator import Estimator
 from ..core.parameters import Parameters
 from ..core.urdf import Joint
+from ..inputs.stream import SECOND
 from . import messages
 from .markers import markers
-from .messages import SECOND, Encoder
+from .messages import Encoder
 
 VECTOR, POINT = "geometry_msgs/msg/Vector3Stamped", "geometry_msgs/msg/PointStamped"
 TF = "tf2_msgs/msg/TFMessage"

@@ -2,8 +2,9 @@
 
 from ..core.estimate import Estimate, Status
 from ..core.vectors import GRAVITY, UP, Vector, add_scaled, compose, rotate
+from ..inputs.stream import SECOND
 from .cdr import Template
-from .messages import SECOND, Encoder
+from .messages import Encoder
 
 ARROW, SPHERE, ADD, DELETE = 0, 2, 0, 2
 TILT_LENGTH = 0.4

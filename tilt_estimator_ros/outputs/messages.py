@@ -21,9 +21,9 @@ from ..core.vectors import (
     sub,
     unrotate,
 )
+from ..inputs.stream import SECOND
 from .cdr import Template
 
-SECOND = 1_000_000_000
 Encoder = Callable[[int, Estimate], bytes]
 
 

@@ -17,6 +17,7 @@ from ..inputs.pipeline import Pipeline
 from ..inputs.stream import SECOND, Stream
 from . import private
 
+CALLBACKS_GET_INFO = hasattr(Subscription, "CallbackType")
 DEPTH = 1000
 CLOCK_CREEP = 2000
 """How far two computers' clocks may drift apart from one sample to the next, in ns."""
@@ -40,9 +41,8 @@ def create(make: Callable[..., Any], message_type: str, topic: str, *arguments: 
         return make(
             message_class(message_type), topic, *arguments, qos_overriding_options=overridable, **options
         )
-    except (
-        Exception
-    ) as error:  # rclpy has a class of its own for each way in which a name or a QoS can be wrong.
+    except Exception as error:
+        # rclpy has a class of its own for each way in which a name or a QoS can be wrong.
         raise TiltEstimatorError(f"cannot use the topic {topic!r}: {' '.join(str(error).split())}") from None
 
 
@@ -82,7 +82,7 @@ class Intake:
         self.one_publisher = False
         self._behind_since = self._sequence = 0
         self._transit = 2**63
-        self.timed = hasattr(Subscription, "CallbackType")
+        self.timed = CALLBACKS_GET_INFO
         """Whether every message comes with its time of arrival. Through Humble's executors, the IMU's do not."""
 
         # Best effort matches publishers of either reliability.
@@ -139,7 +139,7 @@ class Intake:
                 else:
                     stream.receive(data, self._arrival(info))
 
-        return with_info if hasattr(Subscription, "CallbackType") else lambda data: with_info(data, {})
+        return with_info if CALLBACKS_GET_INFO else lambda data: with_info(data, {})
 
     def _arrival(self, info: dict[str, Any]) -> int:
         if self._clock:
