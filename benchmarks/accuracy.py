@@ -15,10 +15,10 @@ from scipy.spatial.transform import Rotation
 from vqf import VQF
 
 from tilt_estimator_ros import Estimate, Estimator, load_parameters, read_urdf
-from tilt_estimator_ros.inputs.pipeline import Pipeline
-from tilt_estimator_ros.offline.bag import Bag
-from tilt_estimator_ros.offline.scoring import score
-from tilt_estimator_ros.offline.setup import connect, feed
+from tilt_estimator_ros.bags.reader import Bag
+from tilt_estimator_ros.commands.setup import connect, feed
+from tilt_estimator_ros.pipeline import Pipeline
+from tilt_estimator_ros.report.scoring import score
 from tilt_estimator_ros.sim.kinematic import kinematic_walk
 from tilt_estimator_ros.sim.recording import Recording
 
@@ -44,7 +44,7 @@ def replayed(folder: Path, overrides: dict[str, Any]) -> tuple[np.ndarray, list[
 
 def by_vqf(rows: np.ndarray, estimates: list[Estimate]) -> np.ndarray:
     """vqf with its defaults, at the mean time step, carried to the base by the same kinematics."""
-    gyro, accel = (np.array([each.gyro for each in estimates]), np.array([each._accel for each in estimates]))
+    gyro, accel = (np.array([each.gyro for each in estimates]), np.array([each.accel for each in estimates]))
     imu = VQF(float(np.diff(rows[:, 0]).mean())).updateBatch(gyro, accel)["quat6D"][:, [1, 2, 3, 0]]
     to_base = Rotation.from_quat(
         [each.imu_orientation_xyzw for each in estimates]

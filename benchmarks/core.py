@@ -13,7 +13,7 @@ import pinocchio
 from robot import recording
 
 from tilt_estimator_ros import Estimator
-from tilt_estimator_ros.core.urdf import parse_urdf
+from tilt_estimator_ros.model.urdf import parse_urdf
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "test"))
 from paper import PlainEstimator

@@ -26,9 +26,9 @@ import rclpy
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from robot import recording
 
-from tilt_estimator_ros.inputs.parameter_file import dump_parameters
 from tilt_estimator_ros.ros import private
 from tilt_estimator_ros.ros.intake import message_class
+from tilt_estimator_ros.settings.parameter_file import dump_parameters
 
 SECOND, WARM_UP_S, LAP_S = 10**9, 5, 60
 OUTPUTS = {

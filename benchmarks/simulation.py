@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from tilt_estimator_ros.offline.replay import replay
+from tilt_estimator_ros.commands.replay import replay
 from tilt_estimator_ros.sim import analysis, figures, scenarios, summary
 from tilt_estimator_ros.sim.rig import Conditions, Run, run_experiment
 

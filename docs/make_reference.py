@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from tilt_estimator_ros import Estimator, load_parameters, read_urdf
-from tilt_estimator_ros.core.definitions import DEFINITIONS, Definition
-from tilt_estimator_ros.inputs.pipeline import Pipeline
 from tilt_estimator_ros.outputs.channels import channels
+from tilt_estimator_ros.pipeline import Pipeline
+from tilt_estimator_ros.settings.definitions import DEFINITIONS, Definition
 
 PATH = Path(__file__).with_name("reference.md")
 TYPES = {"bool": "bool", "number": "double", "text": "string", "vector": "double[3]", "names": "string[]"}

@@ -8,7 +8,7 @@ from launch.launch_context import LaunchContext
 from launch.launch_description import LaunchDescription
 from launch_ros.actions import Node
 
-from tilt_estimator_ros.launch_setup import LaunchSetup, declarations, loopback_environment
+from tilt_estimator_ros.ros.launch_setup import LaunchSetup, declarations, loopback_environment
 
 NAMES = ("namespace", "node_name", "rviz", "use_sim_time")
 

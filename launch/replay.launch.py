@@ -6,7 +6,7 @@ from launch.launch_context import LaunchContext
 from launch.launch_description import LaunchDescription
 from launch_ros.actions import Node
 
-from tilt_estimator_ros.launch_setup import ARGUMENTS, LaunchSetup, declarations
+from tilt_estimator_ros.ros.launch_setup import ARGUMENTS, LaunchSetup, declarations
 
 
 def generate_launch_description() -> LaunchDescription:

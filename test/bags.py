@@ -7,7 +7,7 @@ import yaml
 from rosbags import rosbag1, rosbag2
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
-from tilt_estimator_ros.offline.bag_writer import typestore
+from tilt_estimator_ros.bags.writer import typestore
 
 ROS2 = {
     "mcap": ("MCAP", "NONE"),

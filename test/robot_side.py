@@ -16,8 +16,8 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.serialization import deserialize_message
 from rclpy.signals import SignalHandlerOptions
 
-from tilt_estimator_ros.inputs.parameter_file import dump_parameters
 from tilt_estimator_ros.ros.intake import message_class
+from tilt_estimator_ros.settings.parameter_file import dump_parameters
 
 LATCHED = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 NODE = "from tilt_estimator_ros.ros.main import main; raise SystemExit(main())"

@@ -7,7 +7,7 @@ import numpy as np
 from rosbags.typesys import Stores, get_typestore
 from stilts import Result
 
-from tilt_estimator_ros.inputs.pipeline import Pipeline
+from tilt_estimator_ros.pipeline import Pipeline
 
 STORE = get_typestore(Stores.ROS2_JAZZY)
 TYPES = {name.rpartition("/")[2]: kind for name, kind in STORE.types.items()}

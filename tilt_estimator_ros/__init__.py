@@ -1,11 +1,11 @@
 """A Lyapunov-stable tilt and odometry estimator for legged robots. These names are the public library."""
 
-from .core.errors import TiltEstimatorError
 from .core.estimate import Estimate, Status
 from .core.estimator import Estimator
-from .core.parameters import Parameters
-from .inputs.parameter_file import load_parameters
-from .inputs.urdf_file import read_urdf
+from .errors import TiltEstimatorError
+from .model.urdf_file import read_urdf
+from .settings.parameter_file import load_parameters
+from .settings.parameters import Parameters
 
 __all__ = [
     "Estimate",

@@ -8,17 +8,17 @@ from collections.abc import Sequence
 from importlib import import_module
 from xml.etree import ElementTree
 
-from tilt_estimator_ros.core.errors import TiltEstimatorError
-from tilt_estimator_ros.inputs.problems import printable
+from .errors import TiltEstimatorError
+from .inputs.problems import printable
 
 PROGRAM = "tilt-estimator"
 
 # Each module has add_arguments(parser) and run(args) -> int, and is imported only when it is chosen.
 COMMANDS = {
-    "replay": ("offline.replay", "run the estimator on a bag; write the estimate and a report"),
-    "check": ("offline.check", "say what is wrong with a bag or with the set-up"),
-    "init": ("offline.init", "write a parameter file for a new robot"),
-    "simulate": ("sim.simulate", "record one of the paper's experiments in physics"),
+    "replay": ("commands.replay", "run the estimator on a bag; write the estimate and a report"),
+    "check": ("commands.check", "say what is wrong with a bag or with the set-up"),
+    "init": ("commands.init", "write a parameter file for a new robot"),
+    "simulate": ("commands.simulate", "record one of the paper's experiments in physics"),
 }
 
 
@@ -74,7 +74,7 @@ def _run(argv: list[str]) -> int:
 
 
 def _version() -> str:
-    from tilt_estimator_ros.inputs.share import share_directory
+    from .settings.share import share_directory
 
     return ElementTree.parse(share_directory() / "package.xml").findtext("version", "")
 

@@ -10,7 +10,7 @@ from stilts import IMU_ON_CHEST, Motion, degrees_between
 from tilt_estimator_ros import Estimator
 from tilt_estimator_ros.core.anchor import leg_step
 from tilt_estimator_ros.core.contacts import Contact
-from tilt_estimator_ros.core.urdf import parse_urdf
+from tilt_estimator_ros.model.urdf import parse_urdf
 
 PAPER = {"gyro_bias.enabled": False, "gains.gamma": 2.0}
 

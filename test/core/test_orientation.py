@@ -6,8 +6,8 @@ import pytest
 from scipy.spatial.transform import Rotation
 from stilts import Motion
 
-from tilt_estimator_ros.core import vectors
 from tilt_estimator_ros.core.heading import heading_error, upright
+from tilt_estimator_ros.model import vectors
 
 try:
     from tf_transformations import euler_from_quaternion, quaternion_from_euler

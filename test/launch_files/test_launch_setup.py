@@ -6,10 +6,10 @@ import pytest
 import yaml
 
 from tilt_estimator_ros import Estimator, TiltEstimatorError, load_parameters, read_urdf
-from tilt_estimator_ros.inputs.parameter_file import dump_parameters
-from tilt_estimator_ros.inputs.share import preset_path, share_directory
-from tilt_estimator_ros.launch_setup import ARGUMENTS, LaunchSetup
 from tilt_estimator_ros.outputs.channels import channels
+from tilt_estimator_ros.ros.launch_setup import ARGUMENTS, LaunchSetup
+from tilt_estimator_ros.settings.parameter_file import dump_parameters
+from tilt_estimator_ros.settings.share import preset_path, share_directory
 
 MINE = {"odom_frame": "world", "joints.topic": "/real/joints", "feet": ("left_foot", "right_foot")}
 

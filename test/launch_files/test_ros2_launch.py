@@ -30,7 +30,7 @@ from rosgraph_msgs.msg import Clock
 from std_msgs.msg import String
 
 from tilt_estimator_ros.demo.player import Player
-from tilt_estimator_ros.inputs.parameter_file import dump_parameters
+from tilt_estimator_ros.settings.parameter_file import dump_parameters
 from tilt_estimator_ros.sim.kinematic import kinematic_walk
 
 ROOT = Path(__file__).resolve().parents[2]

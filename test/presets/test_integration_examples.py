@@ -6,9 +6,9 @@ import pytest
 import yaml
 
 from tilt_estimator_ros import load_parameters
-from tilt_estimator_ros.inputs.pipeline import Pipeline
-from tilt_estimator_ros.inputs.share import share_directory
 from tilt_estimator_ros.outputs.channels import channels
+from tilt_estimator_ros.pipeline import Pipeline
+from tilt_estimator_ros.settings.share import share_directory
 from tilt_estimator_ros.sim.kinematic import kinematic_walk
 
 PAGE = (share_directory() / "docs" / "integration.md").read_text()

@@ -8,7 +8,7 @@ from robot_models import urdf_path
 from standing import UP, imu_above_anchor, stand
 
 from tilt_estimator_ros import load_parameters, read_urdf
-from tilt_estimator_ros.inputs.share import preset_names, preset_path, share_directory
+from tilt_estimator_ros.settings.share import preset_names, preset_path, share_directory
 
 # The vertical in the IMU frame; the base's height; the left sensor's place from the base, on the ground, and
 # its height; and the IMU from the middle of the two sensors' places, in the IMU frame.

@@ -17,8 +17,8 @@ from std_srvs.srv import Trigger
 from stilts import G, Motion
 from wire import START, Message, Played, mapped, messages_of, nanoseconds, spoil
 
-from tilt_estimator_ros.core.parameters import definitions_for
 from tilt_estimator_ros.ros.node import TiltEstimatorNode
+from tilt_estimator_ros.settings.parameters import definitions_for
 
 RUN = Motion(3.0, 200.0, stand=0.5, chest=True, turn_rate=0.3).sample().noisy(bias=0.01)
 STREAM = messages_of(RUN)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from tilt_estimator_ros import Estimator
-from tilt_estimator_ros.offline.scoring import vertical
+from tilt_estimator_ros.report.scoring import vertical
 from tilt_estimator_ros.sim import analysis, scenarios, summary
 from tilt_estimator_ros.sim.rig import Conditions, run_experiment
 

@@ -10,7 +10,7 @@ from scipy.integrate import cumulative_trapezoid
 from scipy.spatial.transform import Rotation
 
 from tilt_estimator_ros import Estimator, TiltEstimatorError
-from tilt_estimator_ros.core.vectors import GRAVITY
+from tilt_estimator_ros.model.vectors import GRAVITY
 from tilt_estimator_ros.sim.body import Body
 from tilt_estimator_ros.sim.kinematic import kinematic_walk
 

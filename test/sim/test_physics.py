@@ -6,7 +6,7 @@ from scipy.integrate import cumulative_trapezoid
 from scipy.spatial.transform import Rotation
 
 from tilt_estimator_ros import read_urdf
-from tilt_estimator_ros.core.vectors import GRAVITY
+from tilt_estimator_ros.model.vectors import GRAVITY
 from tilt_estimator_ros.sim import scenarios
 from tilt_estimator_ros.sim.body import Body, Motion
 from tilt_estimator_ros.sim.physics import BUSH_STIFFNESS, World

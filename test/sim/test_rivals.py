@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-from tilt_estimator_ros.core.vectors import GRAVITY
+from tilt_estimator_ros.model.vectors import GRAVITY
 from tilt_estimator_ros.sim.rivals import OneStageObserver
 
 GYRO, ACCEL, Y_V = (0.3, -0.2, 0.5), (1.0, -2.0, 9.0), (0.2, 0.1, -0.3)

@@ -1,1 +1,1 @@
-"""The paper: kinematics, contacts, anchor, observer, heading and odometry. No ROS in here."""
+"""The paper: contacts, anchor, observer, heading and odometry. No ROS in here."""

@@ -10,9 +10,9 @@ changing shares and from a centre of pressure that slides under the sole. So not
 
 from collections.abc import Sequence
 
+from ..model.kinematics import Pose, transform
+from ..model.vectors import ZERO, Quaternion, Vector, sub, unrotate
 from .contacts import Contact
-from .kinematics import Pose, transform
-from .vectors import ZERO, Quaternion, Vector, sub, unrotate
 
 
 def leg_step(turn: Quaternion, before: Pose, after: Pose, spot: Vector) -> tuple[Vector, Vector]:

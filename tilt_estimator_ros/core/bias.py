@@ -4,8 +4,8 @@ In motion, a bias b drags x2p at the rate -b x x2, which the first stage's feedb
 the slope of all that was undone, fitted by a scalar Kalman recursion whose gains are the same for every axis.
 """
 
+from ..model.vectors import ZERO, Vector, add, add_scaled, combine, cross, norm, scale, sub, unit
 from .observer import Gains
-from .vectors import ZERO, Vector, add, add_scaled, combine, cross, norm, scale, sub, unit
 
 # The recursion's variances, in units of the gyro's noise density, which makes each a time.
 TILT_NOISE = 6.5

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from math import hypot, isfinite
 
-from .kinematics import Pose
-from .vectors import ZERO, Quaternion, Vector, add, cross, dot, rotate, scale, unrotate
+from ..model.kinematics import Pose
+from ..model.vectors import ZERO, Quaternion, Vector, add, cross, dot, rotate, scale, unrotate
 
 Wrench = Sequence[float]
 """fx, fy, fz in N, then tx, ty, tz in N m."""

@@ -4,10 +4,8 @@ from dataclasses import dataclass
 from enum import Enum
 from math import copysign, sqrt
 
-from .contacts import Reading
-from .kinematics import Posture
-from .uncertainty import Sigmas
-from .vectors import (
+from ..model.kinematics import Posture
+from ..model.vectors import (
     GRAVITY,
     Quaternion,
     Vector,
@@ -21,6 +19,8 @@ from .vectors import (
     sub,
     unrotate,
 )
+from .contacts import Reading
+from .uncertainty import Sigmas
 
 LOWEST_PENDULUM = 0.05
 
@@ -57,13 +57,13 @@ class Estimate:
     """Of the IMU frame in the odometry frame."""
     position: Vector
     """Of the base, in the odometry frame."""
-    _feet: list[Reading]
+    feet: list[Reading]
     _shares: list[float]
-    _accel: Vector
-    _imu_position: Vector
+    accel: Vector
+    imu_position: Vector
     _anchor: Vector
-    _sigmas: Sigmas
-    _posture: Posture
+    sigmas: Sigmas
+    posture: Posture
     _earlier: Posture
     _per_second: float
     """One over the time from the earlier posture to the present one."""
@@ -71,54 +71,52 @@ class Estimate:
     @property
     def orientation_xyzw(self) -> Quaternion:
         """Of the base, in the odometry frame."""
-        return compose(self.imu_orientation_xyzw, self._posture.base[1])
+        return compose(self.imu_orientation_xyzw, self.posture.base[1])
 
     @property
     def linear_velocity(self) -> Vector:
         """Of the base's origin, in the base frame."""
-        position, orientation = self._posture.base
+        position, orientation = self.posture.base
         return unrotate(orientation, self._velocity_of(position, self._earlier.base[0]))
 
     @property
     def angular_velocity(self) -> Vector:
         """Of the base, in the base frame."""
-        now, before = self._posture.base[1], self._earlier.base[1]
+        now, before = self.posture.base[1], self._earlier.base[1]
         x, y, z, w = compose(inverse(before), now)  # A small turn, so twice this is its rotation vector.
         return add_scaled(unrotate(now, self.gyro), copysign(2.0 * self._per_second, w), (x, y, z))
 
     @property
     def anchor(self) -> Vector:
         """In the odometry frame. Without support it stays where it last was on the robot."""
-        return self._placed(self._anchor)
+        return self.placed(self._anchor)
 
     @property
     def com(self) -> Vector:
         """The centre of mass, in the odometry frame. The root link stands in where the URDF has no masses."""
-        return self._placed(self._posture.com)
+        return self.placed(self.posture.com)
 
     @property
     def com_velocity(self) -> Vector:
         """In the odometry frame."""
-        return rotate(self.imu_orientation_xyzw, self._velocity_of(self._posture.com, self._earlier.com))
+        return rotate(self.imu_orientation_xyzw, self._velocity_of(self.posture.com, self._earlier.com))
 
     @property
     def dcm(self) -> Vector:
         """The divergent component of motion, c + c' / sqrt(g / h), with h the CoM's height over the anchor."""
-        com = self._posture.com
+        com = self.posture.com
         height = max(dot(sub(com, self._anchor), self.tilt), LOWEST_PENDULUM)
-        return self._placed(
-            add_scaled(com, sqrt(height / GRAVITY), self._velocity_of(com, self._earlier.com))
-        )
+        return self.placed(add_scaled(com, sqrt(height / GRAVITY), self._velocity_of(com, self._earlier.com)))
 
     @property
     def contacts(self) -> tuple[bool, ...]:
         """For each foot, whether it is down."""
-        return tuple([down for down, _, _ in self._feet])
+        return tuple([down for down, _, _ in self.feet])
 
     @property
     def loads(self) -> tuple[float, ...]:
         """For each foot, the measured normal force."""
-        return tuple([load for _, load, _ in self._feet])
+        return tuple([load for _, load, _ in self.feet])
 
     @property
     def shares(self) -> tuple[float, ...]:
@@ -128,31 +126,31 @@ class Estimate:
     @property
     def tilt_sigma(self) -> float:
         """The standard deviation of the tilt about each level axis, in rad."""
-        return self._sigmas.tilt
+        return self.sigmas.tilt
 
     @property
     def heading_sigma(self) -> float:
         """That of the heading, in rad."""
-        return self._sigmas.heading
+        return self.sigmas.heading
 
     @property
     def velocity_sigma(self) -> float:
         """That of each component of `linear_velocity`."""
-        return self._sigmas.velocity
+        return self.sigmas.velocity
 
     @property
     def position_sigma(self) -> float:
         """That of each component of `position`."""
-        return self._sigmas.position
+        return self.sigmas.position
 
-    def _placed(self, point: Vector) -> Vector:
+    def placed(self, point: Vector) -> Vector:
         """A point of the IMU frame, in the odometry frame."""
-        return add(self._imu_position, rotate(self.imu_orientation_xyzw, point))
+        return add(self.imu_position, rotate(self.imu_orientation_xyzw, point))
 
     def _velocity_of(self, point: Vector, earlier: Vector) -> Vector:
         """The velocity in the world of a point that moves in the IMU frame, in that frame's axes."""
         carried = add(self.imu_velocity, cross(self.gyro, point))
         return add_scaled(carried, self._per_second, sub(point, earlier))
 
-    def _degrade(self) -> None:
-        self.status, self._sigmas = Status.DEGRADED, self._sigmas.degraded()
+    def degrade(self) -> None:
+        self.status, self.sigmas = Status.DEGRADED, self.sigmas.degraded()

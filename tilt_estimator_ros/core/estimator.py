@@ -7,18 +7,18 @@ from typing import Any
 
 import numpy as np
 
+from ..errors import TiltEstimatorError
+from ..model.kinematics import Array, JointPositions, Kinematics, Positions, Posture
+from ..model.vectors import GRAVITY, IDENTITY, ZERO, Vector, norm, normalized, sub, unit
+from ..settings.parameters import Parameters
 from .contacts import Wrench
-from .errors import TiltEstimatorError
 from .estimate import Estimate, Status
 from .heading import Yaw
-from .kinematics import Array, JointPositions, Kinematics, Positions, Posture
 from .monitor import PERIOD_S, Monitor
 from .observer import Gains
 from .odometry import Odometry, body_axis
-from .parameters import Parameters
 from .rest import StandingStart, Stretch
 from .tracker import Tracker
-from .vectors import GRAVITY, IDENTITY, ZERO, Vector, norm, normalized, sub, unit
 
 LONGEST_STEP_S = 0.25
 """A longer gap between two samples is not integrated across."""
@@ -44,14 +44,19 @@ class Estimator:
 
     def __init__(self, urdf: str, parameters: Parameters) -> None:
         self._parameters = parameters
-        self._kinematics = Kinematics(urdf, parameters)
+        self.kinematics = Kinematics(urdf, parameters)
         self._gains = Gains(*(parameters[f"gains.{name}"] for name in Gains._fields))
         self.reset()
 
     @property
     def joint_names(self) -> tuple[str, ...]:
         """The URDF's movable joints, in the order in which `step` takes their positions."""
-        return self._kinematics.joint_names
+        return self.kinematics.joint_names
+
+    @property
+    def reason(self) -> str:
+        """The cause of the last estimate's status, in words."""
+        return self._monitor.reason
 
     def set_gains(self, alpha1: float, alpha2: float, gamma: float) -> None:
         """Change the paper's gains, keeping the state."""
@@ -97,10 +102,10 @@ class Estimator:
         desired = None if desired_forces is None else list(desired_forces)
         if len(wrenches) != feet or (desired is not None and len(desired) != feet):
             raise TiltEstimatorError(f"expected a wrench, and any desired force, for each of the {feet} feet")
-        positions = None if joints is None else self._kinematics.positions(joints)
-        return self._advance(float(time), rate, force, positions, wrenches, desired, checked_yaw(yaw))
+        positions = None if joints is None else self.kinematics.positions(joints)
+        return self.advance(float(time), rate, force, positions, wrenches, desired, checked_yaw(yaw))
 
-    def _advance(
+    def advance(
         self,
         time: float,
         gyro: Vector,
@@ -111,7 +116,7 @@ class Estimator:
         yaw: Yaw | None,
     ) -> Estimate:
         """`step`, for a sample that has been checked and scaled."""
-        posture = None if joints is None else self._kinematics.posture(joints)
+        posture = None if joints is None else self.kinematics.posture(joints)
         if self._time is None:
             assert posture is not None
             self._start(time, gyro, accel, posture)
@@ -168,23 +173,23 @@ class Estimator:
             monitor.review(
                 time - self._reviewed, estimate, odometry.heading, bool(self._standing), self._gains
             )
-            estimate.status, estimate._sigmas = monitor.status, monitor.sigmas
+            estimate.status, estimate.sigmas = monitor.status, monitor.sigmas
             self._reviewed = time
             if odometry.settling and not self._standing:
                 unsure = monitor.status is not Status.GOOD or monitor.rest.resting
                 odometry.settling = unsure and time - self._began < LONGEST_SETTLING_S
         return estimate
 
-    def _latest_stretch(self) -> Stretch | None:
+    def latest_stretch(self) -> Stretch | None:
         """The IMU's samples since the review before, if the last step ended with one."""
         return self._monitor.stretch if self._reviewed == self._time else None
 
-    def _glitch(self) -> None:
+    def glitch(self) -> None:
         """An IMU sample was corrupt, so its neighbours may be too, if less plainly."""
         if self._time is not None:
             self._tracker.glitched_s = min(self._tracker.glitched_s + 0.2, 2.0)
 
-    def _distrust(self) -> None:
+    def distrust(self) -> None:
         """Samples were lost or false, though their stamps do not show it: converge again."""
         if self._time is not None:
             self._tracker.distrust()
@@ -194,9 +199,9 @@ class Estimator:
         # A falling or stumbling robot's accelerometer points anywhere; its legs are the better guess then.
         plausible = abs(norm(accel) - GRAVITY) < 0.3 * GRAVITY
         tilt = self._first_tilt or (unit(accel) if plausible else body_axis(posture))
-        self._tracker = Tracker(self._kinematics, self._parameters, tilt, gyro, accel)
+        self._tracker = Tracker(self.kinematics, self._parameters, tilt, gyro, accel)
         self._odometry = Odometry(posture, tilt)
-        self._monitor = Monitor(self._kinematics, self._parameters, self._tracker)
+        self._monitor = Monitor(self.kinematics, self._parameters, self._tracker)
         self._time = self._began = self._reviewed = time
         self._before = None
         self._shown = posture
@@ -204,7 +209,7 @@ class Estimator:
         self._standing: StandingStart | None = None
         if self._tracker.extended:
             largest_bias = self._parameters["gyro_bias.limit"]
-            self._standing = StandingStart(self._kinematics.pick(posture.joints), largest_bias)
+            self._standing = StandingStart(self.kinematics.pick(posture.joints), largest_bias)
 
     def _stands(self, dt: float, gyro: Vector, posture: Posture | None) -> bool:
         standing, supported = self._standing, self._tracker.support.trust > 0.5
@@ -212,7 +217,7 @@ class Estimator:
             standing
             and posture
             and supported
-            and standing.lasts(dt, gyro, self._kinematics.pick(posture.joints))
+            and standing.lasts(dt, gyro, self.kinematics.pick(posture.joints))
         ):
             self._standing = None
         return self._standing is not None

@@ -6,7 +6,7 @@ the vertical. These functions find that turn.
 
 from math import atan2, hypot, pi, remainder, tau
 
-from .vectors import Quaternion, Vector, compose, forward, from_rpy, from_yaw, inverse
+from ..model.vectors import Quaternion, Vector, compose, forward, from_rpy, from_yaw, inverse
 
 PLANNER_RATE = 2.0
 REST_RATE = 0.02

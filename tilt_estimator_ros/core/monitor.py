@@ -3,15 +3,15 @@
 from collections import deque
 from math import exp, sqrt
 
+from ..model.kinematics import Kinematics
+from ..model.vectors import ZERO, add_scaled, dot, norm
+from ..settings.parameters import Parameters
 from .estimate import Estimate, Status
 from .heading import Heading
-from .kinematics import Kinematics
 from .observer import Gains
-from .parameters import Parameters
 from .rest import Rest, integrated
 from .tracker import Tracker
 from .uncertainty import DRIFT_PER_METRE, GYRO_SCALE_ERROR, Sample, Uncertainty
-from .vectors import ZERO, add_scaled, dot, norm
 
 PERIOD_S = 0.0195
 SETTLED_AGE_S, UNSETTLED_AGE_S = 1.0, 0.4
@@ -108,7 +108,7 @@ class Monitor:
             if held
             else dot(add_scaled(stretch.angle, -stretch.duration, estimate.gyro_bias), estimate.tilt)
         )
-        for block in self.rest.review(stretch, turned, self._pick(estimate._posture.joints), self.sigmas):
+        for block in self.rest.review(stretch, turned, self._pick(estimate.posture.joints), self.sigmas):
             self._tracker.bias.learn_at_rest(block.duration, block.gyro)
             if not heading.planned:
                 heading.undo(block.turned)

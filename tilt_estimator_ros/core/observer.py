@@ -11,7 +11,7 @@ the second stage in closed form. None of these can diverge, whatever the time st
 from math import exp
 from typing import NamedTuple
 
-from .vectors import (
+from ..model.vectors import (
     GRAVITY,
     ZERO,
     Quaternion,

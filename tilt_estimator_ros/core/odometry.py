@@ -5,9 +5,8 @@ The frame's origin is on the ground under the base at the first sample, and its 
 
 from math import dist
 
-from .heading import Heading, Yaw, heading_error, upright
-from .kinematics import Posture
-from .vectors import (
+from ..model.kinematics import Posture
+from ..model.vectors import (
     UP,
     ZERO,
     Quaternion,
@@ -27,6 +26,7 @@ from .vectors import (
     unrotate,
     vertical_in,
 )
+from .heading import Heading, Yaw, heading_error, upright
 
 LEAP, LEAP_SPEED = 0.001, 1.0
 """The most by which the base may outrun the IMU in a step: in m, plus m/s."""

@@ -10,8 +10,8 @@ from operator import mul
 from operator import sub as minus
 from typing import NamedTuple
 
+from ..model.vectors import ZERO, Vector, add_scaled, norm, sub
 from .uncertainty import Sample, Sigmas
-from .vectors import ZERO, Vector, add_scaled, norm, sub
 
 BLOCK_S = 0.235
 """Twelve of the monitor's periods."""

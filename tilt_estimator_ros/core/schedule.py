@@ -5,7 +5,7 @@ recursion of that system gives gains that start high and fall as 4 / t and 6 / t
 long as they exceed the configured ones.
 """
 
-from .vectors import GRAVITY
+from ..model.vectors import GRAVITY
 
 LEGS = 1e-4
 """The noise density of y_v, in m^2/s."""

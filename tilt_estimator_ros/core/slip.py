@@ -4,7 +4,7 @@ The observer's velocity follows all the feet that are trusted, so a foot that di
 the IMU and with the other feet. What counts as disagreement is learnt from the robot's own steps.
 """
 
-from .vectors import ZERO, Vector, add_scaled, combine, dot, norm
+from ..model.vectors import ZERO, Vector, add_scaled, combine, dot, norm
 
 SMOOTHING_S = 0.02
 MEMORY_S = 1.0

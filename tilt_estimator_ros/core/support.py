@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
+from ..model.kinematics import Kinematics, Posture, transform
+from ..model.vectors import GRAVITY, ZERO, Quaternion, Vector, add_scaled, scale
+from ..settings.parameters import Parameters
 from .anchor import Anchor, leg_step
 from .contacts import Contact, Reading, Wrench
-from .kinematics import Kinematics, Posture, transform
-from .parameters import Parameters
 from .slip import Slip
-from .vectors import GRAVITY, ZERO, Quaternion, Vector, add_scaled, scale
 
 
 class Support:

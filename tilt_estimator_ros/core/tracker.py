@@ -2,13 +2,8 @@
 
 from math import sqrt
 
-from .bias import GyroBias
-from .kinematics import Kinematics, Posture
-from .observer import Gains, Observer
-from .parameters import Parameters
-from .schedule import COASTING_NOISE, HANGING, HANGING_NOISE, LEGS, Schedule
-from .support import Support
-from .vectors import (
+from ..model.kinematics import Kinematics, Posture
+from ..model.vectors import (
     GRAVITY,
     ZERO,
     Quaternion,
@@ -23,6 +18,11 @@ from .vectors import (
     sub,
     unrotate,
 )
+from ..settings.parameters import Parameters
+from .bias import GyroBias
+from .observer import Gains, Observer
+from .schedule import COASTING_NOISE, HANGING, HANGING_NOISE, LEGS, Schedule
+from .support import Support
 
 LONGEST_FLIGHT_S = 0.8
 """After this long without support, the robot is taken to hang or be carried."""

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from math import sqrt
 
+from ..model.vectors import GRAVITY, ZERO, Vector, add, add_scaled, dot, sub
 from .observer import Gains
-from .vectors import GRAVITY, ZERO, Vector, add, add_scaled, dot, sub
 
 MEMORY_S = 3.0
 RECENT_S = 0.2

@@ -7,13 +7,13 @@ from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from tilt_estimator_ros import TiltEstimatorError
-from tilt_estimator_ros.demo.live import run_live
-from tilt_estimator_ros.demo.verdict import LIMITS, judge
-from tilt_estimator_ros.offline.replay import replay
-from tilt_estimator_ros.offline.scoring import FIGURES
-from tilt_estimator_ros.sim.kinematic import kinematic_walk
-from tilt_estimator_ros.sim.recording import Recording
+from ..commands.replay import replay
+from ..errors import TiltEstimatorError
+from ..report.scoring import FIGURES
+from ..sim.kinematic import kinematic_walk
+from ..sim.recording import Recording
+from .live import run_live
+from .verdict import LIMITS, judge
 
 
 def generate_walk() -> Recording:
@@ -21,7 +21,7 @@ def generate_walk() -> Recording:
     if not find_spec("mujoco"):
         print("Generating a walk. MuJoCo is not installed, so it is kinematic.", flush=True)
         return kinematic_walk(15.0, stand=2.0, turn=1.5).with_noise(gyro=0.02, accel=0.5)
-    from tilt_estimator_ros.sim.scenarios import physics_walk
+    from ..sim.scenarios import physics_walk
 
     print("Simulating a walk in MuJoCo.", flush=True)
     return physics_walk()

@@ -16,10 +16,10 @@ from rclpy.serialization import deserialize_message
 from rclpy.signals import SignalHandlerOptions
 from tqdm import tqdm
 
-from tilt_estimator_ros import TiltEstimatorError
-from tilt_estimator_ros.demo.player import Player
-from tilt_estimator_ros.launch_setup import loopback_environment
-from tilt_estimator_ros.sim.recording import Recording
+from ..errors import TiltEstimatorError
+from ..ros.launch_setup import loopback_environment
+from ..sim.recording import Recording
+from .player import Player
 
 _NODE = [sys.executable, "-c", "from tilt_estimator_ros.ros.main import main; raise SystemExit(main())"]
 _START_S = 60.0

@@ -12,8 +12,8 @@ from rclpy.time import Time
 from rosgraph_msgs.msg import Clock
 from std_srvs.srv import Trigger
 
-from tilt_estimator_ros.demo.player import Player
-from tilt_estimator_ros.sim.kinematic import kinematic_walk
+from ..sim.kinematic import kinematic_walk
+from .player import Player
 
 _LAP_S = 30.0
 _RATE_HZ = 200.0

@@ -10,7 +10,7 @@ from rclpy.serialization import serialize_message
 from sensor_msgs.msg import Imu, JointState
 from std_msgs.msg import Float64
 
-from tilt_estimator_ros.sim.recording import Recording
+from ..sim.recording import Recording
 
 _STAMP = struct.Struct(
     "=iI"

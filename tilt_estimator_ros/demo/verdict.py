@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from tilt_estimator_ros import TiltEstimatorError
-from tilt_estimator_ros.offline.scoring import score
+from ..errors import TiltEstimatorError
+from ..report.scoring import score
 
 LEAST_ANSWERED = 0.95
 LIMITS = {"tilt_deg": 0.3, "wobble_deg": 0.3, "rpe_cm": 2.0, "drift_cm": 5.0, "yaw_deg": 2.0}

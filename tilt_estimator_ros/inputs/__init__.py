@@ -1,1 +1,1 @@
-"""From files and message bytes to checked, lined-up samples, and their health."""
+"""From message bytes to checked, lined-up samples, and their health."""

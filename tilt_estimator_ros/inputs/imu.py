@@ -6,8 +6,8 @@ from itertools import pairwise
 from math import dist, hypot
 
 from ..core.estimator import LARGEST_ACCEL, LARGEST_GYRO, LONGEST_STEP_S
-from ..core.parameters import Parameters
-from ..core.vectors import Vector
+from ..model.vectors import Vector
+from ..settings.parameters import Parameters
 from . import cdr
 from .problems import Problems
 from .stream import SECOND, Stream

@@ -10,9 +10,9 @@ from dataclasses import dataclass, field
 from math import dist, remainder, tau
 from typing import Any
 
-from ..core.chain import picker
-from ..core.kinematics import Kinematics, Positions
-from ..core.parameters import Parameters
+from ..model.chain import picker
+from ..model.kinematics import Kinematics, Positions
+from ..settings.parameters import Parameters
 from .cdr import JOINT_STATE, StampedReader
 from .problems import Problems, listed
 from .stream import NEVER, SECOND, Queued

@@ -4,7 +4,7 @@ from bisect import insort
 from collections import deque
 from typing import Any
 
-from ..core.parameters import Parameters
+from ..settings.parameters import Parameters
 from .cdr import Malformed
 from .problems import Problem, Problems
 

@@ -4,8 +4,8 @@ from math import hypot
 from typing import Any
 
 from ..core.contacts import Wrench, finite_part
-from ..core.parameters import Parameters
-from ..core.vectors import GRAVITY
+from ..model.vectors import GRAVITY
+from ..settings.parameters import Parameters
 from . import cdr
 from .problems import Problems
 from .stream import Queued

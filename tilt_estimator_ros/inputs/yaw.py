@@ -4,7 +4,7 @@ from collections import deque
 
 from ..core.estimator import checked_yaw
 from ..core.heading import Yaw
-from ..core.parameters import Parameters
+from ..settings.parameters import Parameters
 from . import cdr
 from .problems import Problems
 from .stream import QUEUE, SECOND, Stream

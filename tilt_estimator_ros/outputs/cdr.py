@@ -4,7 +4,7 @@ from collections.abc import Callable
 from itertools import groupby
 from struct import Struct, pack
 
-from ..core.chain import picker
+from ..model.chain import picker
 
 _PREAMBLE = b"\0\1\0\0"
 _SIZES = {"B": 1, "i": 4, "I": 4, "f": 4, "d": 8}

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from ..core.errors import TiltEstimatorError
 from ..core.estimate import Estimate
 from ..core.estimator import Estimator
-from ..core.parameters import Parameters
-from ..core.urdf import Joint
+from ..errors import TiltEstimatorError
 from ..inputs.stream import SECOND
+from ..model.urdf import Joint
+from ..settings.parameters import Parameters
 from . import messages
 from .markers import markers
 from .messages import Encoder
@@ -40,7 +40,7 @@ class Channel:
 
 def imu_mounting(parameters: Parameters, estimator: Estimator) -> Joint | None:
     """A frame for an IMU that is turned from its link, whose name would give its vectors the wrong axes."""
-    link = estimator._kinematics.imu_link
+    link = estimator.kinematics.imu_link
     if not any(parameters["imu.rpy"]):
         return None
     return Joint("imu", "fixed", link, f"{link}_tilt_imu", parameters["imu.xyz"], parameters["imu.rpy"])
@@ -48,7 +48,7 @@ def imu_mounting(parameters: Parameters, estimator: Estimator) -> Joint | None:
 
 def channels(parameters: Parameters, estimator: Estimator) -> list[Channel]:
     """The outputs, those that a controller waits for first."""
-    kinematics, odom = estimator._kinematics, parameters["odom_frame"]
+    kinematics, odom = estimator.kinematics, parameters["odom_frame"]
     mounting = imu_mounting(parameters, estimator)
     sensor, root = mounting.child if mounting else kinematics.imu_link, kinematics.urdf.root
     footprint = parameters["footprint_frame"] if parameters["publish_footprint"] else ""

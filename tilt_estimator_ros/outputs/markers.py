@@ -1,8 +1,8 @@
 """An estimate as a MarkerArray: tilt, anchor, foot forces, centre of mass and DCM."""
 
 from ..core.estimate import Estimate, Status
-from ..core.vectors import GRAVITY, UP, Vector, add_scaled, compose, rotate
 from ..inputs.stream import SECOND
+from ..model.vectors import GRAVITY, UP, Vector, add_scaled, compose, rotate
 from .cdr import Template
 from .messages import Encoder
 
@@ -44,13 +44,13 @@ def markers(frame: str, feet: int, mass: float) -> Encoder:
                 *add_scaled(start, length, along),
             ]
 
-        values = arrow(True, STATUS_COLOURS[estimate.status], estimate._imu_position, TILT_LENGTH, UP)
-        for (down, _, force), (sole, turn) in zip(estimate._feet, estimate._posture.soles, strict=True):
+        values = arrow(True, STATUS_COLOURS[estimate.status], estimate.imu_position, TILT_LENGTH, UP)
+        for (down, _, force), (sole, turn) in zip(estimate.feet, estimate.posture.soles, strict=True):
             pushed = rotate(compose(estimate.imu_orientation_xyzw, turn), force)
             values += arrow(
                 down,
                 FORCE_COLOUR,
-                estimate._placed(sole),
+                estimate.placed(sole),
                 FORCE_LENGTH / (mass * GRAVITY),
                 pushed,
             )

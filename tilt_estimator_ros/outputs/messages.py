@@ -6,10 +6,11 @@ from operator import attrgetter
 
 from ..core.estimate import Estimate
 from ..core.heading import heading_error, upright
-from ..core.kinematics import Posture
 from ..core.odometry import body_axis
-from ..core.urdf import Joint
-from ..core.vectors import (
+from ..inputs.stream import SECOND
+from ..model.kinematics import Posture
+from ..model.urdf import Joint
+from ..model.vectors import (
     ZERO,
     Vector,
     add_scaled,
@@ -21,7 +22,6 @@ from ..core.vectors import (
     sub,
     unrotate,
 )
-from ..inputs.stream import SECOND
 from .cdr import Template
 
 Encoder = Callable[[int, Estimate], bytes]
@@ -41,9 +41,9 @@ def imu(frame: str) -> Encoder:
     pack = template.compile()
 
     def encode(stamp: int, estimate: Estimate) -> bytes:
-        tilt, _, heading, _, gyro, accel = estimate._sigmas.variances
+        tilt, _, heading, _, gyro, accel = estimate.sigmas.variances
         orientation = (*estimate.imu_orientation_xyzw, tilt, tilt, heading)
-        rate, force = (*estimate.gyro, gyro, gyro, gyro), (*estimate._accel, accel, accel, accel)
+        rate, force = (*estimate.gyro, gyro, gyro, gyro), (*estimate.accel, accel, accel, accel)
         return pack(*divmod(stamp, SECOND), *orientation, *rate, *force)
 
     return encode
@@ -55,7 +55,7 @@ def odometry(frame: str, base: str) -> Encoder:
     pack = template.compile()
 
     def encode(stamp: int, estimate: Estimate) -> bytes:
-        tilt, velocity, heading, position, gyro, _ = estimate._sigmas.variances
+        tilt, velocity, heading, position, gyro, _ = estimate.sigmas.variances
         pose = (
             *estimate.position,
             *estimate.orientation_xyzw,
@@ -82,9 +82,9 @@ def transforms(frame: str, root: str, with_root: bool, footprint: str) -> Encode
     pack = template.compile()
 
     def encode(stamp: int, estimate: Estimate) -> bytes:
-        time, posture = divmod(stamp, SECOND), estimate._posture
+        time, posture = divmod(stamp, SECOND), estimate.posture
         offset, turn = posture.root
-        position = estimate.position if posture.root is posture.base else estimate._placed(offset)
+        position = estimate.position if posture.root is posture.base else estimate.placed(offset)
         orientation = compose(estimate.imu_orientation_xyzw, turn)
         values = (*time, *position, *orientation) if with_root else ()
         if not footprint:

@@ -1,1 +1,1 @@
-"""The ROS 2 node."""
+"""The ROS 2 node, and what the launch files share."""

@@ -10,8 +10,8 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from ..core.errors import TiltEstimatorError
-from ..inputs.parameter_file import KEY, NODE_NAME, parse_value, read_sections, select
+from ..errors import TiltEstimatorError
+from ..settings.parameter_file import KEY, NODE_NAME, parse_value, read_sections, select
 
 
 def normalised(arguments: list[str], folder: Path) -> list[str]:

@@ -4,10 +4,10 @@ from typing import Any
 
 from rcl_interfaces.msg import FloatingPointRange, ParameterDescriptor
 
-from ..core.definitions import Definition
-from ..core.parameters import Parameters, definitions_for
-from ..inputs.parameter_file import belongs_to_ros, describes_robot, load_parameters
-from ..inputs.share import DEFAULT_ROBOT
+from ..settings.definitions import Definition
+from ..settings.parameter_file import belongs_to_ros, describes_robot, load_parameters
+from ..settings.parameters import Parameters, definitions_for
+from ..settings.share import DEFAULT_ROBOT
 
 
 def declare(node: Any) -> Parameters:

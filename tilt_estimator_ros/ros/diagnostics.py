@@ -9,9 +9,9 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import String
 
 from ..core.estimate import Status
-from ..inputs.pipeline import Pipeline
 from ..inputs.stream import SECOND, Queued, Stream
 from ..outputs.cdr import Template
+from ..pipeline import Pipeline
 from .intake import Intake
 
 OK, WARN, ERROR = 0, 1, 2

@@ -11,10 +11,10 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.qos_overriding_options import QoSOverridingOptions
 from rclpy.subscription import Subscription
 
-from ..core.errors import TiltEstimatorError
-from ..core.parameters import Parameters
-from ..inputs.pipeline import Pipeline
+from ..errors import TiltEstimatorError
 from ..inputs.stream import SECOND, Stream
+from ..pipeline import Pipeline
+from ..settings.parameters import Parameters
 from . import private
 
 CALLBACKS_GET_INFO = hasattr(Subscription, "CallbackType")

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from ..core.errors import TiltEstimatorError
+from ..errors import TiltEstimatorError
 from .arguments import normalised
 
 

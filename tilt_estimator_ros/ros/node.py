@@ -13,17 +13,17 @@ from std_msgs.msg import String
 from std_srvs.srv import Trigger
 from tf2_msgs.msg import TFMessage
 
-from ..core.errors import TiltEstimatorError
 from ..core.estimate import Estimate, Status
 from ..core.observer import Gains
+from ..errors import TiltEstimatorError
 from ..inputs.cdr import Malformed, read_string
-from ..inputs.parameter_file import NODE_NAME
-from ..inputs.pipeline import Pipeline
 from ..inputs.problems import Problem, Problems
 from ..inputs.stream import SECOND
-from ..inputs.urdf_file import read_urdf
+from ..model.urdf_file import read_urdf
 from ..outputs.channels import channels, imu_mounting
 from ..outputs.messages import fixed_transform
+from ..pipeline import Pipeline
+from ..settings.parameter_file import NODE_NAME
 from . import private
 from .declaration import declare
 from .diagnostics import LATCHED, Diagnostics

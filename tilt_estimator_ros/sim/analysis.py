@@ -7,14 +7,15 @@ from typing import Any
 import numpy as np
 import pinocchio as pin
 
-from tilt_estimator_ros import Estimate, Estimator
-from tilt_estimator_ros.core.observer import Gains, Observer
-from tilt_estimator_ros.core.vectors import GRAVITY, Vector, from_rpy, rotate
-from tilt_estimator_ros.offline.scoring import score
-from tilt_estimator_ros.sim.body import Body
-from tilt_estimator_ros.sim.recording import Recording
-from tilt_estimator_ros.sim.rig import Run
-from tilt_estimator_ros.sim.rivals import OneStageObserver
+from ..core.estimate import Estimate
+from ..core.estimator import Estimator
+from ..core.observer import Gains, Observer
+from ..model.vectors import GRAVITY, Vector, from_rpy, rotate
+from ..report.scoring import score
+from .body import Body
+from .recording import Recording
+from .rig import Run
+from .rivals import OneStageObserver
 
 INITIAL_ERROR = 0.2  # rad, about the IMU's x
 CONVERGED = 1.0  # degree

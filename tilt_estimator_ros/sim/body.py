@@ -4,9 +4,9 @@ import numpy as np
 import pinocchio as pin
 from scipy.interpolate import make_interp_spline
 
-from tilt_estimator_ros.core.parameters import Parameters
-from tilt_estimator_ros.core.urdf import parse_urdf
-from tilt_estimator_ros.sim.gait import GRID, Gait, Reference
+from ..model.urdf import parse_urdf
+from ..settings.parameters import Parameters
+from .gait import GRID, Gait, Reference
 
 X, Y, Z = range(3)
 

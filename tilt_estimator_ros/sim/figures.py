@@ -9,11 +9,11 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
-from tilt_estimator_ros.offline.plots import COLOURS, GRID, TRUTH
-from tilt_estimator_ros.offline.scoring import vertical
-from tilt_estimator_ros.sim.analysis import AnchorTrace, error_deg, switches
-from tilt_estimator_ros.sim.recording import Recording
-from tilt_estimator_ros.sim.rig import Run
+from ..report.plots import COLOURS, GRID, TRUTH
+from ..report.scoring import vertical
+from .analysis import AnchorTrace, error_deg, switches
+from .recording import Recording
+from .rig import Run
 
 _LINE: dict[str, Any] = {"linewidth": 1.0}
 _TRUTH: dict[str, Any] = {"color": TRUTH, "linewidth": 1.0, "linestyle": "--", "label": "truth", "zorder": 3}

@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from scipy.interpolate import make_interp_spline
 from scipy.signal import lfilter
 
-from tilt_estimator_ros.core.errors import TiltEstimatorError
-from tilt_estimator_ros.core.vectors import GRAVITY
+from ..errors import TiltEstimatorError
+from ..model.vectors import GRAVITY
 
 STEP_LENGTH = 0.16  # m
 STEP_PERIOD = 0.8  # s

@@ -6,11 +6,13 @@ import numpy as np
 import pinocchio as pin
 from scipy.spatial.transform import Rotation
 
-from tilt_estimator_ros import TiltEstimatorError, load_parameters, read_urdf
-from tilt_estimator_ros.core.vectors import GRAVITY
-from tilt_estimator_ros.sim.body import Body, Motion, Z, from_rpy, rotate, turn_about, unrotate
-from tilt_estimator_ros.sim.gait import STEP_PERIOD, Gait, Reference
-from tilt_estimator_ros.sim.recording import Recording
+from ..errors import TiltEstimatorError
+from ..model.urdf_file import read_urdf
+from ..model.vectors import GRAVITY
+from ..settings.parameter_file import load_parameters
+from .body import Body, Motion, Z, from_rpy, rotate, turn_about, unrotate
+from .gait import STEP_PERIOD, Gait, Reference
+from .recording import Recording
 
 _HALF_SPAN = 1e-4  # s, of the central differences: their error is about 1e-5 m/s^2
 _MID_WALK = -2.9  # s: a start this early leaves the robot on one foot, at full speed, at time 0

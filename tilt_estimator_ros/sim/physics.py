@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from tilt_estimator_ros import Parameters, TiltEstimatorError
-from tilt_estimator_ros.core.vectors import GRAVITY
+from ..errors import TiltEstimatorError
+from ..model.vectors import GRAVITY
+from ..settings.parameters import Parameters
 
 MAX_STEP = 5e-4  # s
 

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tilt_estimator_ros import Parameters, TiltEstimatorError
-from tilt_estimator_ros.inputs.parameter_file import dump_parameters
+from ..errors import TiltEstimatorError
+from ..settings.parameter_file import dump_parameters
+from ..settings.parameters import Parameters
 
 START_NS = 1_700_000_000 * 10**9  # the first stamp: one of 0 would look like a driver that sets none
 
@@ -61,7 +62,7 @@ class Recording:
 
     def messages(self, planner: bool = True) -> Iterator[tuple[str, str, int, bytes]]:
         """Yield (topic as configured, message type, stamp in ns, CDR), with the IMU last in each tick."""
-        from tilt_estimator_ros.offline.bag_writer import typestore  # the arrays alone need no rosbags
+        from ..bags.writer import typestore  # the arrays alone need no rosbags
 
         store = typestore()
         types: dict[str, Any] = {name.rpartition("/")[2]: kind for name, kind in store.types.items()}
@@ -101,7 +102,7 @@ class Recording:
 
     def save(self, directory: Path) -> None:
         """Write `bag/`, `robot.urdf`, `params.yaml` and `truth.tum`, which `replay` takes as they are."""
-        from tilt_estimator_ros.offline.bag_writer import BagWriter
+        from ..bags.writer import BagWriter
 
         directory = Path(directory)
         try:

@@ -5,13 +5,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tilt_estimator_ros import Estimator, Parameters, Status, TiltEstimatorError, read_urdf
-from tilt_estimator_ros.core.vectors import GRAVITY
-from tilt_estimator_ros.sim.body import Body, Motion
-from tilt_estimator_ros.sim.gait import Gait
-from tilt_estimator_ros.sim.physics import Sensors, Truth, World
-from tilt_estimator_ros.sim.recording import Recording
-from tilt_estimator_ros.sim.stabiliser import Stabiliser
+from ..core.estimate import Status
+from ..core.estimator import Estimator
+from ..errors import TiltEstimatorError
+from ..model.urdf_file import read_urdf
+from ..model.vectors import GRAVITY
+from ..settings.parameters import Parameters
+from .body import Body, Motion
+from .gait import Gait
+from .physics import Sensors, Truth, World
+from .recording import Recording
+from .stabiliser import Stabiliser
 
 CONTROL_RATE = 200.0  # Hz, or the nearest that the sensors' rate allows
 PUSH_TIME = 0.1  # s

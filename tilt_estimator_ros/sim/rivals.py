@@ -9,7 +9,7 @@ With k2v = 0 this is Benallegue 2017. Otherwise it is Hua 2016, as remembered: i
 against that paper.
 """
 
-from tilt_estimator_ros.core.vectors import (
+from ..model.vectors import (
     GRAVITY,
     ZERO,
     Vector,

@@ -3,10 +3,12 @@
 import math
 from dataclasses import replace
 
-from tilt_estimator_ros import Parameters, TiltEstimatorError, load_parameters
-from tilt_estimator_ros.sim.gait import Gait
-from tilt_estimator_ros.sim.recording import Recording
-from tilt_estimator_ros.sim.rig import Conditions, Experiment, Push, run_experiment
+from ..errors import TiltEstimatorError
+from ..settings.parameter_file import load_parameters
+from ..settings.parameters import Parameters
+from .gait import Gait
+from .recording import Recording
+from .rig import Conditions, Experiment, Push, run_experiment
 
 SHOVE_AT = 7.0  # s: in `lean`, the chest has been upright again since 5.5 s
 

@@ -6,10 +6,10 @@ It sees the plan, the `Estimate` and the sensors, and nothing of the simulator.
 import numpy as np
 import pinocchio as pin
 
-from tilt_estimator_ros import Estimate
-from tilt_estimator_ros.core.vectors import GRAVITY
-from tilt_estimator_ros.sim.body import Body, X, Y, Z, from_rpy, turn_about, unrotate
-from tilt_estimator_ros.sim.gait import Reference
+from ..core.estimate import Estimate
+from ..model.vectors import GRAVITY
+from .body import Body, X, Y, Z, from_rpy, turn_about, unrotate
+from .gait import Reference
 
 # Metres of CoP for each metre of DCM error. Above 1, the error shrinks at omega (gain - 1).
 PROPORTIONAL = 3.0

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from tilt_estimator_ros.offline.scoring import SETTLE_S
-from tilt_estimator_ros.sim import analysis, figures
-from tilt_estimator_ros.sim.rig import Experiment, Run
+from ..report.scoring import SETTLE_S
+from . import analysis, figures
+from .rig import Experiment, Run
 
 Rows = Mapping[str, Mapping[str, float]]
 

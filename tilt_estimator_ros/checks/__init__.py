@@ -1,0 +1,1 @@
+"""From samples to findings and fitted values, for the node and the commands alike."""

@@ -1,0 +1,132 @@
+"""What `replay` and `check` share: their arguments, the robot's set-up, and a bag wired to the pipeline."""
+
+import argparse
+from pathlib import Path
+
+from rosbags.serde import SerdeError
+from tqdm import tqdm
+
+from ..bags.reader import Bag
+from ..bags.topics import STRING, matching_topics
+from ..bags.writer import typestore
+from ..errors import TiltEstimatorError
+from ..inputs.problems import Problem
+from ..inputs.stream import Stream
+from ..model.urdf_file import read_urdf
+from ..pipeline import Pipeline
+from ..settings.parameter_file import load_parameters, parse_value, read_sections, read_values
+from ..settings.parameters import Parameters
+from ..settings.share import DEFAULT_ROBOT, preset_names
+
+Routes = dict[str, list[Stream]]
+
+
+def add_setup_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add BAG, --params, --urdf, --robot and --set."""
+    parser.add_argument("bag", type=Path, metavar="BAG", help="a bag's folder, or a .mcap, .db3 or .bag file")
+    parser.add_argument("--params", type=Path, metavar="FILE", help="a ROS 2 parameter file")
+    parser.add_argument(
+        "--urdf",
+        metavar="FILE",
+        help="URDF or xacro, as a path or a package:// URL "
+        "(default: the urdf parameter, then the bag's robot_description)",
+    )
+    parser.add_argument(
+        "--robot",
+        metavar="NAME",
+        help=f"a preset, under --params if both are given: {', '.join(preset_names())} "
+        f"(default without --params: {DEFAULT_ROBOT})",
+    )
+    parser.add_argument(
+        "--set",
+        type=_assignment,
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="override a parameter; may be repeated",
+    )
+
+
+def load_setup(args: argparse.Namespace) -> tuple[str, Parameters]:
+    """Return the URDF's text and the parameters: the preset, then --params, then --set and --urdf."""
+    overrides = {name: parse_value(value) for name, value in args.set}
+    if args.urdf is not None:
+        overrides["urdf"] = args.urdf
+    if args.params is None:
+        parameters = load_parameters(args.robot or DEFAULT_ROBOT, overrides=overrides)
+    elif args.robot is None:
+        parameters = load_parameters(args.params, overrides=overrides)
+    else:
+        parameters = load_parameters(args.robot).updated(read_values(args.params) | overrides)
+    if parameters["urdf"]:
+        return read_urdf(parameters["urdf"]), parameters
+    for values in read_sections(args.params).values() if args.params else ():
+        if values.get("robot_description"):
+            return str(values["robot_description"]), parameters
+    with Bag(args.bag) as bag:
+        return _robot_description(bag), parameters
+
+
+def connect(bag: Bag, pipeline: Pipeline) -> tuple[Routes, list[Problem]]:
+    """Find each stream's topic. A required one that is unusable is an error; an optional one, a warning."""
+    routes: Routes = {}
+    faults = []
+    for stream in pipeline.streams:
+        matches = matching_topics(bag, stream.topic)
+        typed = [topic for topic in matches if bag.topics[topic].message_type == stream.message_type]
+        usable = [topic for topic in typed if bag.topics[topic].count]
+        if len(usable) == 1:
+            routes.setdefault(usable[0], []).append(stream)
+        elif usable:
+            faults.append((stream, f"could be any of {', '.join(usable)}"))
+        elif matches and not typed:
+            faults.append((stream, f"holds {bag.topics[matches[0]].message_type}, not {stream.message_type}"))
+        elif stream.required:
+            faults.append((stream, "has no messages" if typed else "is not in the bag"))
+
+    problems = []
+    for stream, fault in faults:
+        spare = [
+            name
+            for name, topic in bag.topics.items()
+            if topic.message_type == stream.message_type and topic.count and name not in routes
+        ]
+        cure = f"{stream.parameter}: {spare[0]}" if len(spare) == 1 else ""
+        text = f"the topic {stream.topic} ({stream.parameter}) {fault}"
+        problems.append(Problem("error" if stream.required else "warning", text, cure))
+    return routes, problems
+
+
+def feed(bag: Bag, routes: Routes) -> None:
+    """Hand every message of the routed topics to its streams, with a progress bar if stderr is a terminal."""
+    receivers = {topic: [stream.receive for stream in streams] for topic, streams in routes.items()}
+    total = sum(bag.topics[topic].count for topic in routes)
+    with tqdm(
+        bag.messages(routes), total=total, unit="msg", unit_scale=True, leave=False, disable=None
+    ) as messages:
+        for topic, received_ns, data in messages:
+            for receive in receivers[topic]:
+                receive(data, received_ns)
+
+
+def _assignment(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not (equals and name.strip(" :")):
+        raise argparse.ArgumentTypeError(f"expected NAME=VALUE, not {text!r}")
+    return name.strip(" :"), value  # Also takes name:=value, as ROS spells it.
+
+
+def _robot_description(bag: Bag) -> str:
+    """Return the URDF that the bag holds. It is data, so it never goes through xacro."""
+    matches = matching_topics(bag, "robot_description")
+    topics = [topic for topic in matches if bag.topics[topic].message_type == STRING]
+    if len(topics) > 1:
+        raise TiltEstimatorError(f"no URDF: give --urdf, since the bag has several: {', '.join(topics)}")
+    for topic, _, data in bag.messages(topics):
+        try:
+            return str(vars(typestore().deserialize_cdr(data, STRING))["data"])
+        except (SerdeError, ValueError, IndexError, AssertionError) as error:
+            raise TiltEstimatorError(
+                f"no URDF: give --urdf, since the bag's {topic} is unreadable"
+            ) from error
+    raise TiltEstimatorError("no URDF: give --urdf or set urdf, since the bag has no robot_description")

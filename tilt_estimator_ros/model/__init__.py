@@ -1,0 +1,1 @@
+"""The robot: URDF, kinematics and leg dynamics."""

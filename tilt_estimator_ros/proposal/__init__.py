@@ -1,0 +1,1 @@
+"""A new robot's parameters, proposed from its URDF and a bag."""

@@ -1,0 +1,110 @@
+"""Find a robot's sensors among a bag's topics, from their types, their names and their first messages."""
+
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+from rosbags.serde import SerdeError
+
+from ..bags.reader import Bag
+from ..bags.writer import typestore
+from .frames import Link, Skeleton, same_limb, side_in
+
+_IMU = "sensor_msgs/msg/Imu"
+_JOINTS = "sensor_msgs/msg/JointState"
+_WRENCH = "geometry_msgs/msg/WrenchStamped"
+_PLANNED = re.compile(r"desired|command|target|(?<![a-z])(ref|reference|cmd|des)(?![a-z])|/control/", re.I)
+_OWN_OUTPUT = re.compile(r"tilt_estimator/imu$")
+_OF_AN_ARM = re.compile(r"hand|wrist|arm|grip|[lr]hsensor", re.I)
+_OF_A_FOOT = re.compile(r"foot|ankle|sole|toe|fsensor", re.I)
+_MESSAGES_READ = 100  # of each topic: several publishers may share one, each with some of the joints
+
+
+@dataclass
+class Source:
+    """A topic, the link that its frame_id names if any, and the joints that it reports."""
+
+    topic: str
+    message_type: str
+    count: int
+    link: Link | None = None
+    joints: set[str] = field(default_factory=set)
+
+    @property
+    def planned(self) -> bool:
+        """Whether the name says that this is a controller's wish, not a measurement."""
+        return bool(_PLANNED.search(self.topic))
+
+
+class Sources:
+    """A bag's topics of the types that the estimator reads. Each method lists candidates, best first."""
+
+    def __init__(self, bag: Bag, skeleton: Skeleton) -> None:
+        self._skeleton = skeleton
+        sources = {
+            name: Source(name, *topic)
+            for name, topic in bag.topics.items()
+            if topic.message_type in (_IMU, _JOINTS, _WRENCH) and topic.count
+        }
+        self._sources = list(sources.values())
+        unread = {name: min(source.count, _MESSAGES_READ) for name, source in sources.items()}
+        for name, _, data in bag.messages(sources):
+            if name in unread:
+                self._read(sources[name], data)
+                unread[name] -= 1
+                if not unread[name]:
+                    del unread[name]
+            if not unread:
+                break
+
+    def imus(self) -> list[Source]:
+        """IMU topics: first those whose frame is a link, nearest the base, and then the fastest."""
+
+        def rank(source: Source) -> tuple[bool, float, int]:
+            return source.planned, len(source.link.chain) if source.link else float("inf"), -source.count
+
+        return sorted((each for each in self._of(_IMU) if not _OWN_OUTPUT.search(each.topic)), key=rank)
+
+    def joints(self) -> list[Source]:
+        """Joint topics: first the measured ones that report most of the URDF's joints."""
+        known = {joint.name for joint in self._skeleton.urdf.joints}
+        return sorted(
+            self._of(_JOINTS), key=lambda each: (each.planned, -len(each.joints & known), -each.count)
+        )
+
+    def wrenches(self, name: str, foot: Link, planned: bool = False) -> list[Source]:
+        """The wrench topics of one foot, measured or planned: by their frame, or else by their name."""
+
+        def belongs(source: Source) -> bool:
+            if source.link and source.link.chain:
+                return same_limb(source.link, foot)
+            topic = source.topic.casefold()
+            if re.search(
+                rf"(?<![a-z])({re.escape(name)}|{re.escape(foot.name.casefold())})(?![a-z\d])", topic
+            ):
+                return True
+            return name == f"{side_in(topic)}_foot" and not _OF_AN_ARM.search(topic)
+
+        def rank(source: Source) -> tuple[int, bool, int]:
+            joints_away = len(foot.chain) - len(source.link.chain) if source.link else 0
+            return abs(joints_away), not _OF_A_FOOT.search(source.topic), len(source.topic)
+
+        return sorted(
+            (each for each in self._of(_WRENCH) if each.planned == planned and belongs(each)), key=rank
+        )
+
+    def all_wrenches(self) -> list[Source]:
+        """Every wrench topic, in the bag's order."""
+        return self._of(_WRENCH)
+
+    def _of(self, message_type: str) -> list[Source]:
+        return [source for source in self._sources if source.message_type == message_type]
+
+    def _read(self, source: Source, data: bytes) -> None:
+        try:
+            message: Any = typestore().deserialize_cdr(data, source.message_type)
+        except (SerdeError, ValueError, IndexError, AssertionError):
+            return  # `check` reports broken messages; the others serve here.
+        source.link = source.link or self._skeleton.link_for(message.header.frame_id)
+        if source.message_type == _JOINTS:
+            source.joints.update(message.name)

@@ -1,0 +1,58 @@
+"""Where a replay's estimates go: to the two tables, to the comparison, and in brief to the report."""
+
+import numpy as np
+
+from ..bags.output_bag import LONGEST_GAP_S
+from ..core.estimate import Estimate
+from .comparison import Comparison
+from .scoring import lean
+from .tables import STATUSES, Tables
+from .trace import Trace
+
+BATCH_ROWS = 1000
+
+
+class History:
+    """Takes estimates one by one, and works on them in batches."""
+
+    def __init__(self, tables: Tables, comparison: Comparison | None) -> None:
+        self.trace = Trace()
+        self.comparison = comparison
+        self.status_counts = np.zeros(len(STATUSES), int)
+        self.start_s = self.duration_s = 0.0
+        self._tables = tables
+        self._latest_s = 0.0
+        self._stamps_ns: list[int] = []
+        self._rows: list[bytes] = []
+
+    def add(self, stamp_ns: int, estimate: Estimate) -> None:
+        self._stamps_ns.append(stamp_ns)
+        self._rows.append(self._tables.row(estimate))
+        if len(self._rows) >= BATCH_ROWS:
+            self.flush()
+
+    def flush(self) -> None:
+        """Work off the estimates that are waiting."""
+        stamps_ns, rows = self._stamps_ns, self._rows
+        if not rows:
+            return
+        self._stamps_ns, self._rows = [], []
+        values = self._tables.write(stamps_ns, rows)
+
+        times = np.array([stamp_ns / 10**9 for stamp_ns in stamps_ns])
+        if not self.trace.samples:
+            self.start_s = self._latest_s = times[0]
+        steps = np.diff(times, prepend=self._latest_s)
+        elapsed = self.duration_s + np.cumsum(np.where((steps > 0) & (steps < LONGEST_GAP_S), steps, 0.0))
+        self._latest_s, self.duration_s = times[-1], elapsed[-1]
+
+        status = values["status"] == np.arange(len(STATUSES))
+        self.status_counts += status.sum(axis=0)
+        self.trace.add(
+            time=elapsed,
+            status=status,
+            lean=lean(values["orientation"]),
+            **{name: values[name] for name in ("position", "anchor", "linear_velocity", "contact", "load")},
+        )
+        if self.comparison:
+            self.comparison.add(np.column_stack([times, values["position"], values["orientation"], elapsed]))

@@ -1,0 +1,1 @@
+"""The parameters: definitions, checking, files and presets."""
