@@ -67,6 +67,8 @@ class Estimate:
     _earlier: Posture
     _per_second: float
     """One over the time from the earlier posture to the present one."""
+    reason: str
+    """The cause of the status, in words."""
 
     @property
     def orientation_xyzw(self) -> Quaternion:
@@ -152,5 +154,6 @@ class Estimate:
         carried = add(self.imu_velocity, cross(self.gyro, point))
         return add_scaled(carried, self._per_second, sub(point, earlier))
 
-    def degrade(self) -> None:
-        self.status, self.sigmas = Status.DEGRADED, self.sigmas.degraded()
+    def degrade(self, reason: str) -> None:
+        """Mark it as spoilt by a fault whose effect cannot be measured."""
+        self.status, self.sigmas, self.reason = Status.DEGRADED, self.sigmas.degraded(), reason

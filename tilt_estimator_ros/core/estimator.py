@@ -8,16 +8,17 @@ from typing import Any
 import numpy as np
 
 from ..errors import TiltEstimatorError
-from ..model.kinematics import Array, JointPositions, Kinematics, Positions, Posture
+from ..model.kinematics import Array, JointPositions, Kinematics, Posture
 from ..model.vectors import GRAVITY, IDENTITY, ZERO, Vector, norm, normalized, sub, unit
 from ..settings.parameters import Parameters
-from .contacts import Wrench
 from .estimate import Estimate, Status
+from .feet import Feet, Motion
 from .heading import Yaw
 from .monitor import PERIOD_S, Monitor
 from .observer import Gains
 from .odometry import Odometry, body_axis
 from .rest import StandingStart, Stretch
+from .sample import Sample
 from .tracker import Tracker
 
 LONGEST_STEP_S = 0.25
@@ -53,11 +54,6 @@ class Estimator:
         """The URDF's movable joints, in the order in which `step` takes their positions."""
         return self.kinematics.joint_names
 
-    @property
-    def reason(self) -> str:
-        """The cause of the last estimate's status, in words."""
-        return self._monitor.reason
-
     def set_gains(self, alpha1: float, alpha2: float, gamma: float) -> None:
         """Change the paper's gains, keeping the state."""
         names = [f"gains.{name}" for name in Gains._fields]
@@ -78,6 +74,9 @@ class Estimator:
         wrenches: Sequence[Numbers | None] | Array,
         desired_forces: Sequence[float | None] | Array | None = None,
         yaw: float | Numbers | None = None,
+        *,
+        efforts: JointPositions | None = None,
+        velocities: JointPositions | None = None,
     ) -> Estimate:
         """Take one sample. A bad one raises `TiltEstimatorError`, and leaves the state as it was.
 
@@ -89,6 +88,8 @@ class Estimator:
             wrenches: for each foot, force and torque in its sensor's frame. None while it is unknown.
             desired_forces: for each foot, the planner's vertical force in N, for mode `desired_force`.
             yaw: the planner's yaw of the base in rad, or its quaternion. None between its updates.
+            efforts: the joints' torques, given as `joints` is, for `contact.source: effort`.
+            velocities: the joints' reported velocities, likewise. They are optional.
         """
         parameters = self._parameters
         rate = _vector(gyro, "gyro", LARGEST_GYRO, parameters["imu.gyro_scale"])
@@ -103,19 +104,14 @@ class Estimator:
         if len(wrenches) != feet or (desired is not None and len(desired) != feet):
             raise TiltEstimatorError(f"expected a wrench, and any desired force, for each of the {feet} feet")
         positions = None if joints is None else self.kinematics.positions(joints)
-        return self.advance(float(time), rate, force, positions, wrenches, desired, checked_yaw(yaw))
+        given = [None if each is None else self.kinematics.by_joint(each) for each in (efforts, velocities)]
+        return self.advance(
+            float(time), Sample(rate, force, positions, wrenches, desired, checked_yaw(yaw), *given)
+        )
 
-    def advance(
-        self,
-        time: float,
-        gyro: Vector,
-        accel: Vector,
-        joints: Positions | None,
-        wrenches: Sequence[Wrench | None],
-        desired_forces: Sequence[float | None] | None,
-        yaw: Yaw | None,
-    ) -> Estimate:
+    def advance(self, time: float, sample: Sample) -> Estimate:
         """`step`, for a sample that has been checked and scaled."""
+        gyro, accel, joints, yaw = sample.gyro, sample.accel, sample.joints, sample.yaw
         posture = None if joints is None else self.kinematics.posture(joints)
         if self._time is None:
             assert posture is not None
@@ -125,7 +121,10 @@ class Estimator:
         tracker, odometry, monitor = self._tracker, self._odometry, self._monitor
         observer, support = tracker.observer, tracker.support
 
-        support.share_load(posture, wrenches, desired_forces, observer.tilt)
+        rate, sigma = sub(gyro, tracker.bias.value), monitor.sigmas.velocity
+        motion = Motion(rate, accel, observer.tilt, observer.velocity, sigma)
+        stance = self._feet.stance(dt if dt <= LONGEST_STEP_S else 0.0, sample, posture, motion)
+        support.shares, support.spots = stance.shares, stance.spots
         step = ZERO
         if 0.0 < dt <= LONGEST_STEP_S:
             turn, step = tracker.advance(dt, gyro, accel, self._before, posture, self._gains)
@@ -159,7 +158,7 @@ class Estimator:
             tracker.bias.value,
             odometry.orientation,
             odometry.base_position,
-            support.readings,
+            stance.readings,
             support.shares,
             accel,
             odometry.position,
@@ -168,12 +167,14 @@ class Estimator:
             self._shown,
             earlier,
             per_second,
+            monitor.reason,
         )
         if time - self._reviewed >= PERIOD_S:
             monitor.review(
                 time - self._reviewed, estimate, odometry.heading, bool(self._standing), self._gains
             )
             estimate.status, estimate.sigmas = monitor.status, monitor.sigmas
+            estimate.reason = monitor.reason
             self._reviewed = time
             if odometry.settling and not self._standing:
                 unsure = monitor.status is not Status.GOOD or monitor.rest.resting
@@ -200,6 +201,7 @@ class Estimator:
         plausible = abs(norm(accel) - GRAVITY) < 0.3 * GRAVITY
         tilt = self._first_tilt or (unit(accel) if plausible else body_axis(posture))
         self._tracker = Tracker(self.kinematics, self._parameters, tilt, gyro, accel)
+        self._feet = Feet(self.kinematics, self._parameters)
         self._odometry = Odometry(posture, tilt)
         self._monitor = Monitor(self.kinematics, self._parameters, self._tracker)
         self._time = self._began = self._reviewed = time

@@ -5,7 +5,7 @@ IMU's own, so that its rotation in the control frame is the identity and its pos
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from math import hypot
+from math import hypot, nan
 from struct import Struct
 
 import numpy as np
@@ -116,6 +116,14 @@ class Kinematics:
         if not hypot(*positions) < 1e9:
             raise TiltEstimatorError("the joint positions are not finite")
         return positions
+
+    def by_joint(self, values: JointPositions) -> Positions:
+        """Efforts or velocities in the order of `joint_names`, with NaN for a joint that is not named."""
+        if isinstance(values, Mapping):
+            return tuple([float(values.get(name, nan)) for name in self.joint_names])
+        if len(values) != len(self.joint_names):
+            raise TiltEstimatorError(f"expected a value for each of the {len(self.joint_names)} joints")
+        return tuple(values.ravel().tolist() if isinstance(values, np.ndarray) else map(float, values))
 
     def posture(self, joints: Positions) -> Posture:
         """Where everything is, for positions in the order of `joint_names`."""
