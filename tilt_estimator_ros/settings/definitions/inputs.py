@@ -1,0 +1,31 @@
+"""The input topics and their timing."""
+
+from .definition import FOOT, Definition
+
+
+def _time_offset(prefix: str) -> Definition:
+    text = "Added to this input's stamps to bring them to the IMU's clock, in s."
+    return Definition(f"{prefix}.time_offset", "number", 0.0, text, (-5e9, 5e9))
+
+
+# fmt: off
+DEFINITIONS: tuple[Definition, ...] = (
+    Definition("time_source", "text", "header",
+               "`receive` times every input by its arrival, for drivers whose stamps are 0 or unusable.",
+               choices=("header", "receive")),
+    Definition("timeout", "number", 0.1,
+               "The age in s at which joints or wrenches are stale, and the estimate is degraded.", (0.005, 0.5)),
+    Definition("imu.topic", "text", "imu", "`sensor_msgs/Imu`. Its orientation is not used."),
+    Definition("joints.topic", "text", "joint_states", "`sensor_msgs/JointState`. Only positions are used."),
+    _time_offset("joints"),
+    Definition(f"{FOOT}.topic", "text", f"{FOOT}/wrench",
+               "`geometry_msgs/WrenchStamped`. Empty, in modes `desired_force` and `fixed`: the foot has no sensor."),
+    Definition(f"{FOOT}.desired_topic", "text", f"{FOOT}/desired_wrench",
+               "The planner's `geometry_msgs/WrenchStamped`, of which mode `desired_force` reads the force's z."),
+    _time_offset(FOOT),
+    Definition("yaw.topic", "text", "planner/yaw",
+               "The planner's yaw of the base in `odom_frame`. Without it the heading comes from the gyro."),
+    Definition("yaw.message", "text", "Float64", "Its type. `Float64` is in radians.",
+               choices=("Float64", "QuaternionStamped", "PoseStamped")),
+)
+# fmt: on
