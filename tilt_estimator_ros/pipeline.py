@@ -5,7 +5,7 @@ from math import dist, isfinite
 
 from .checks.checks import Checks
 from .core.estimate import Estimate, Status
-from .core.estimator import Estimator
+from .core.estimator import LONGEST_STEP_S, Estimator
 from .core.sample import Sample
 from .inputs.lineup import Lineup
 from .inputs.problems import Problem, Problems
@@ -83,12 +83,12 @@ class Pipeline:
             return
         if self.fault and not (estimate.status is Status.CONVERGING and elapsed < LEAD_IN_S):
             estimate.degrade(self.fault)
+        dt = elapsed - self.estimate.time if self.estimate else 0.0
         self.estimate = estimate
         self._emit(stamp, estimate)
-        stretch = self.estimator.latest_stretch()
-        if not (stretch and stretch.samples) or sample.joints is None or not self.lineup.complete:
+        if not 0.0 < dt <= LONGEST_STEP_S or sample.joints is None or not self.lineup.complete:
             return
-        if self.checks.add(stretch, estimate):
+        if self.checks.add(dt, sample, estimate):
             self.checks.run()
             self.lineup.review()
 

@@ -1,7 +1,7 @@
 """Runs the set-up checks: before the estimate is first called good, often at first, and then now and again."""
 
 from ..core.estimate import Estimate
-from ..core.rest import Stretch
+from ..core.sample import Sample
 from ..inputs.problems import Problem, Problems
 from ..model.vectors import GRAVITY
 from ..settings.parameters import Parameters
@@ -29,11 +29,10 @@ class Checks:
         self.confirmed: set[str] = set()
         """The kinds that were seen to be right."""
 
-    def add(self, stretch: Stretch, estimate: Estimate) -> bool:
-        """Take the IMU's samples up to an estimate, and tell whether the checks are due."""
-        self._elapsed += stretch.duration
-        self._evidence.add(stretch, estimate)
-        return self._elapsed >= self._next
+    def add(self, dt: float, sample: Sample, estimate: Estimate) -> bool:
+        """Take a sample and its estimate, and tell whether the checks are due."""
+        self._elapsed += dt
+        return self._evidence.add(dt, sample, estimate) and self._elapsed >= self._next
 
     def forget(self) -> None:
         """Drop the data, and keep the findings."""

@@ -5,9 +5,9 @@ from collections import deque
 import numpy as np
 
 from ..core.estimate import Estimate
-from ..core.rest import Stretch
+from ..core.sample import Sample
 from ..model.kinematics import Array
-from ..model.vectors import ZERO, add
+from ..model.vectors import ZERO, add_scaled
 
 STEP_S = 0.02
 WINDOW_S = 20.0
@@ -18,7 +18,7 @@ class Evidence:
 
     def __init__(self) -> None:
         self._rows: deque[Array] = deque(maxlen=round(WINDOW_S / STEP_S))
-        self._time = 0.0
+        self._time = self._due = 0.0
         self._angle = self._speed = ZERO
 
     @property
@@ -26,15 +26,20 @@ class Evidence:
         """How much is held, in s."""
         return float(self._rows[-1][0] - self._rows[0][0]) if self._rows else 0.0
 
-    def add(self, stretch: Stretch, estimate: Estimate) -> None:
-        """Take the IMU's samples up to an estimate whose joints and wrenches were all there."""
-        self._time += stretch.duration
-        self._angle, self._speed = add(self._angle, stretch.angle), add(self._speed, stretch.speed)
+    def add(self, dt: float, sample: Sample, estimate: Estimate) -> bool:
+        """Take a sample whose joints and wrenches were all there, and tell whether it ended a row."""
+        self._time += dt
+        self._angle = add_scaled(self._angle, dt, sample.gyro)
+        self._speed = add_scaled(self._speed, dt, sample.accel)
+        if self._time < self._due:
+            return False
+        self._due = self._time + 0.975 * STEP_S
         posture = estimate.posture
         row = [self._time, *self._angle, *self._speed, *posture.com]
         for (position, orientation), (_, _, force) in zip(posture.soles, estimate.feet, strict=True):
             row += [*position, *orientation, *force]
         self._rows.append(np.array(row))
+        return True
 
     def clear(self) -> None:
         """Forget it all."""
