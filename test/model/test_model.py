@@ -9,7 +9,7 @@ from stilts import urdf
 
 from tilt_estimator_ros import Estimator, Parameters, TiltEstimatorError, load_parameters
 from tilt_estimator_ros.model.kinematics import Kinematics
-from tilt_estimator_ros.model.urdf import MAX_BYTES, MAX_LINKS, MAX_MOVABLE_JOINTS
+from tilt_estimator_ros.model.urdf import MAX_BYTES, MAX_LINKS, MAX_MOVABLE_JOINTS, parse_urdf
 
 URDF = urdf()
 
@@ -151,3 +151,44 @@ def test_a_bad_parameter_is_refused_by_name(values, words):
     with pytest.raises(TiltEstimatorError) as refusal:
         Estimator(URDF, Parameters(values))
     assert words in str(refusal.value)
+
+
+def test_inertias_are_those_that_pinocchio_reads_from_the_original():
+    inertial = (
+        '<inertial><origin xyz="0.1 0 0.2" rpy="0.3 -0.7 1.1"/><mass value="2"/>'
+        '<inertia ixx="0.3" ixy="0.01" ixz="-0.02" iyy="0.2" iyz="0.03" izz="0.4"/></inertial>'
+    )
+    text = f'<robot name="r"><link name="body">{inertial}</link></robot>'
+    original = pin.buildModelFromXML(text, pin.JointModelFreeFlyer())
+    copy = parse_urdf(text).pinocchio_model()
+    np.testing.assert_allclose(copy.inertias[1].matrix(), original.inertias[1].matrix(), atol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("inertia", "moments"),
+    [
+        ("", [0, 0, 0]),
+        ('<inertia ixx="-1" iyy="2" izz="nan"/>', [0, 2, 0]),
+        ('<inertia izz="3" ixy=""/>', [0, 0, 3]),
+    ],
+)
+def test_what_is_missing_or_impossible_in_an_inertia_counts_as_zero(inertia, moments):
+    text = f'<robot><link name="body"><inertial><mass value="2"/>{inertia}</inertial></link></robot>'
+    np.testing.assert_allclose(
+        parse_urdf(text).pinocchio_model().inertias[1].inertia, np.diag(moments), atol=1e-12
+    )
+
+
+@pytest.mark.parametrize(
+    ("elements", "expected"),
+    [
+        ('<dynamics damping="0.5" friction="2"/><limit effort="80"/>', (0.5, 2.0, 80.0)),
+        ('<dynamics damping="-1" friction="x"/><limit effort="0"/>', (0.0, 0.0, np.inf)),
+        ("", (0.0, 0.0, np.inf)),
+    ],
+)
+def test_a_joint_keeps_its_dynamics_and_effort_limit(elements, expected):
+    joint = parse_urdf(
+        chain(1, "revolute").replace('<child link="l0"/>', '<child link="l0"/>' + elements)
+    ).joints[-1]
+    assert (joint.damping, joint.friction, joint.effort_limit) == expected

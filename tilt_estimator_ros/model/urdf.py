@@ -1,15 +1,16 @@
 """A URDF's tree and masses, checked before Pinocchio sees them.
 
 Pinocchio's parser prints its complaints and raises one vague error, so it is handed a clean copy that holds
-only kinematics and masses. In that copy every movable joint has one coordinate, continuous ones included.
+only kinematics and inertias. In that copy every movable joint has one coordinate, continuous ones included.
 """
 
 import re
 import xml.etree.ElementTree as ET
 from dataclasses import dataclass
-from math import isfinite
+from math import inf, isfinite
 from typing import Any
 
+import numpy as np
 import pinocchio
 
 from ..errors import TiltEstimatorError, nearest
@@ -22,11 +23,15 @@ MAX_MOVABLE_JOINTS = 500
 # No JointState carries a floating or a planar joint, so those stay at their origin.
 _KINDS = {"revolute": "revolute", "continuous": "revolute", "prismatic": "prismatic"}
 _FIXED = ("fixed", "floating", "planar")
+_MOMENTS = ("ixx", "ixy", "ixz", "iyy", "iyz", "izz")
 
 
 @dataclass(frozen=True)
 class Joint:
-    """A URDF joint. `mimic` is the joint that it follows, the multiplier and the offset."""
+    """A URDF joint. `mimic` is the joint that it follows, the multiplier and the offset.
+
+    `damping` (N m s/rad), `friction` and `effort_limit` (N m) are in N s/m and N for a prismatic joint.
+    """
 
     name: str
     kind: str
@@ -36,6 +41,9 @@ class Joint:
     rpy: Vector = ZERO
     axis: Vector = X_AXIS
     mimic: tuple[str, float, float] | None = None
+    damping: float = 0.0
+    friction: float = 0.0
+    effort_limit: float = inf
 
     @property
     def movable(self) -> bool:
@@ -45,11 +53,15 @@ class Joint:
 
 @dataclass(frozen=True)
 class Urdf:
-    """A tree of links. `masses` (kg) and `centres` (m, in the link's frame) have an entry for every link."""
+    """A tree of links, each with a mass (kg), a centre of mass (m) and an inertia about that (kg m^2).
+
+    Centres and inertias have the link's axes. An inertia is ixx, ixy, ixz, iyy, iyz and izz.
+    """
 
     root: str
     masses: dict[str, float]
     centres: dict[str, Vector]
+    inertias: dict[str, tuple[float, ...]]
     joints: list[Joint]
 
     def require_link(self, link: str, parameter: str) -> None:
@@ -71,12 +83,13 @@ class Urdf:
     def pinocchio_model(self) -> Any:
         """A model with a free-flyer root, without which Pinocchio leaves out the root's mass."""
         robot = ET.Element("robot", name="robot")
-        inertia = dict.fromkeys(("ixx", "iyy", "izz"), "1") | dict.fromkeys(("ixy", "ixz", "iyz"), "0")
         for name, mass in self.masses.items():
             inertial = ET.SubElement(ET.SubElement(robot, "link", name=name), "inertial")
             ET.SubElement(inertial, "origin", xyz=_spelt(self.centres[name]))
             ET.SubElement(inertial, "mass", value=repr(mass))
-            ET.SubElement(inertial, "inertia", inertia)
+            ET.SubElement(
+                inertial, "inertia", dict(zip(_MOMENTS, map(repr, self.inertias[name]), strict=True))
+            )
         for index, joint in enumerate(self.joints):
             name = joint.name if joint.movable else f"fixed joint {index}"
             element = ET.SubElement(robot, "joint", name=name, type=_KINDS.get(joint.kind, "fixed"))
@@ -97,17 +110,18 @@ def parse_urdf(text: str) -> Urdf:
     links, joint_elements = robot.findall("link"), robot.findall("joint")
     if max(len(links), len(joint_elements)) > MAX_LINKS:
         raise _bad(f"it has {len(links)} links and {len(joint_elements)} joints; the limit is {MAX_LINKS}")
-    masses, centres = {}, {}
+    masses, centres, inertias = {}, {}, {}
     for name, link in _by_name(links).items():
         (masses[name],) = _numbers(link, "inertial/mass", "value", (0.0,))
         centres[name] = _numbers(link, "inertial/origin", "xyz", ZERO)
+        inertias[name] = _inertia(link)
         if masses[name] < 0.0:
             raise _bad(f"link {name!r} has a negative mass")
     joints = [_joint(element) for element in _by_name(joint_elements).values()]
     movable = {joint.name for joint in joints if joint.movable}
     if len(movable) > MAX_MOVABLE_JOINTS:
         raise _bad(f"it has {len(movable)} movable joints; the limit is {MAX_MOVABLE_JOINTS}")
-    return Urdf(_root(list(masses), joints), masses, centres, joints)
+    return Urdf(_root(list(masses), joints), masses, centres, inertias, joints)
 
 
 def _bad(reason: str) -> TiltEstimatorError:
@@ -166,6 +180,23 @@ def _numbers(owner: ET.Element, path: str, attribute: str, default: tuple[float,
     return numbers
 
 
+def _optional(owner: ET.Element, path: str, attribute: str, default: tuple[float, ...]) -> Any:
+    """Numbers that the kinematics can do without, so that bad ones count as missing."""
+    try:
+        return _numbers(owner, path, attribute, default)
+    except TiltEstimatorError:
+        return default
+
+
+def _inertia(link: ET.Element) -> tuple[float, ...]:
+    """A link with no inertia is a point mass, and a negative principal moment counts as 0."""
+    upper, tensor = np.triu_indices(3), np.zeros((3, 3))
+    tensor[upper] = [_optional(link, "inertial/inertia", name, (0.0,))[0] for name in _MOMENTS]
+    moments, axes = np.linalg.eigh(tensor, "U")
+    axes = pinocchio.rpy.rpyToMatrix(*_optional(link, "inertial/origin", "rpy", ZERO)) @ axes
+    return tuple((axes * moments.clip(0.0) @ axes.T)[upper].tolist())
+
+
 def _joint(element: ET.Element) -> Joint:
     def attribute(tag: str, key: str) -> str:
         child = element.find(tag)
@@ -183,8 +214,24 @@ def _joint(element: ET.Element) -> Joint:
         (offset,) = _numbers(element, "mimic", "offset", (0.0,))
         mimic = master, multiplier, offset
     xyz, rpy = _numbers(element, "origin", "xyz", ZERO), _numbers(element, "origin", "rpy", ZERO)
+    damping, friction = (
+        max(0.0, *_optional(element, "dynamics", key, (0.0,))) for key in ("damping", "friction")
+    )
+    (effort,) = _optional(element, "limit", "effort", (0.0,))
+    parent, child = attribute("parent", "link"), attribute("child", "link")
+    # CAD exporters write an effort of 0, and SDF's converters -1, for a limit that they do not know.
     return Joint(
-        name, kind, attribute("parent", "link"), attribute("child", "link"), xyz, rpy, unit(axis), mimic
+        name,
+        kind,
+        parent,
+        child,
+        xyz,
+        rpy,
+        unit(axis),
+        mimic,
+        damping,
+        friction,
+        effort if effort > 0.0 else inf,
     )
 
 

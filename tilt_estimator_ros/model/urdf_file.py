@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 from pathlib import Path
 from urllib.parse import unquote
 from xml.dom import minidom
@@ -12,11 +13,15 @@ from ..settings.text import read_text
 from .urdf import MAX_BYTES
 
 
-def read_urdf(location: str | Path) -> str:
-    """Read a URDF, or expand a xacro file. Xacro can run code, so give it only files that you trust."""
+def read_urdf(location: str | Path, arguments: str = "") -> str:
+    """Read a URDF, or expand a xacro file with `arguments`, which are `name:=value` pairs as in a shell.
+
+    Xacro can run code, so give it only files that you trust.
+    """
+    mappings = _mappings(arguments)
     path = resolve(str(location))
     text = read_text(path, MAX_BYTES, "URDF")
-    return _expand(text, path) if path.suffix == ".xacro" or re.search(r"<xacro:\w", text) else text
+    return _expand(text, path, mappings) if path.suffix == ".xacro" or re.search(r"<xacro:\w", text) else text
 
 
 def resolve(location: str) -> Path:
@@ -44,7 +49,18 @@ def resolve(location: str) -> Path:
     )
 
 
-def _expand(text: str, path: Path) -> str:
+def _mappings(arguments: str) -> dict[str, str]:
+    try:
+        pairs = [word.partition(":=") for word in shlex.split(arguments)]
+    except ValueError as error:
+        raise TiltEstimatorError(f"urdf_arguments cannot be split into words: {error}") from None
+    for name, sign, value in pairs:
+        if not (name and sign):
+            raise TiltEstimatorError(f"urdf_arguments must be name:=value pairs, not {name + sign + value!r}")
+    return {name: value for name, _, value in pairs}
+
+
+def _expand(text: str, path: Path, mappings: dict[str, str]) -> str:
     try:
         import xacro
     except ImportError:
@@ -53,7 +69,7 @@ def _expand(text: str, path: Path) -> str:
         # Parsed here because xacro's own reader knows only the locale's encoding.
         document = minidom.parseString(re.sub(r"\A\s*<\?xml[^>]*>", "", text))
         xacro.init_stacks(str(path))
-        xacro.process_doc(document)
+        xacro.process_doc(document, mappings=mappings)
     except Exception as error:  # Macros are Python expressions, and can raise anything.
         raise TiltEstimatorError(f"xacro cannot expand {path}: {' '.join(str(error).split())}") from None
     return document.toxml()
