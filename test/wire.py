@@ -26,6 +26,7 @@ class Message:
     frame: str = ""
     velocities: tuple = ()
     raw: bytes | None = None
+    efforts: tuple = ()
 
     def changed(self, **changes):
         return replace(self, **changes)
@@ -35,7 +36,11 @@ class Message:
         header, values = TYPES["Header"](stamp, self.frame), np.asarray(self.values, float)
         if self.topic == "joint_states":
             return TYPES["JointState"](
-                header, list(self.names), values, np.array(self.velocities), np.zeros(0)
+                header,
+                list(self.names),
+                values,
+                np.array(self.velocities, float),
+                np.array(self.efforts, float),
             )
         if self.topic == "planner/yaw":
             return TYPES["Float64"](float(values))
@@ -86,7 +91,8 @@ def read_messages(path):
             topic, found = connection.topic.lstrip("/"), reader.deserialize(data, connection.msgtype)
             time = (found.header.stamp.sec * 10**9 + found.header.stamp.nanosec - START) / 1e9
             if topic == "joint_states":
-                stream.append(Message(topic, time, time, found.position, tuple(found.name)))
+                motion = {"velocities": tuple(found.velocity), "efforts": tuple(found.effort)}
+                stream.append(Message(topic, time, time, found.position, tuple(found.name), **motion))
             elif topic == "imu":
                 stream.append(
                     Message(topic, time, time, numbers(found.angular_velocity, found.linear_acceleration))

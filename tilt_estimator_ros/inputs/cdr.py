@@ -32,6 +32,8 @@ class _Layout(NamedTuple):
     spelling: bytes
     unpack: Callable[[bytes], tuple[int, ...]]
     names: tuple[str, ...]
+    end: int
+    """Where the numbers that `unpack` gives end."""
 
 
 class StampedReader:
@@ -40,20 +42,30 @@ class StampedReader:
     def __init__(self, body: str) -> None:
         self._body = body
         self._known: list[_Layout] = []
+        self._end = 0
 
     def read(self, data: bytes) -> tuple[int, tuple[str, ...], tuple[float, ...]]:
         """The stamp in ns, any joint names, and the numbers. Names and positions need not be of one length."""
-        for size, encoding, spelling, unpack, names in self._known:  # noqa: B007
+        for size, encoding, spelling, unpack, names, end in self._known:  # noqa: B007
             if len(data) == size and data.startswith(spelling, 12) and data.startswith(encoding):
                 break
         else:
             try:
-                _, _, _, unpack, names = layout = self._parse(data)
+                _, _, _, unpack, names, end = layout = self._parse(data)
             except (error, IndexError):
                 raise Malformed("cut short") from None
             self._known = [layout, *self._known[:7]]
-        fields = unpack(data)
+        fields, self._end = unpack(data), end
         return fields[0] * 1_000_000_000 + fields[1], names, fields[2:]
+
+    def motion(self, data: bytes) -> tuple[tuple[float, ...], tuple[float, ...]]:
+        """The velocities and the efforts of the JointState that was read last."""
+        order = _order(data)
+        try:
+            velocities, end = _doubles(data, order, self._end)
+            return velocities, _doubles(data, order, end)[0]
+        except error:
+            raise Malformed("cut short") from None
 
     def _parse(self, data: bytes) -> _Layout:
         order = _order(data)
@@ -63,7 +75,7 @@ class StampedReader:
             spare = len(data) - start - calcsize(order + body)
             if not 0 <= spare < 8:
                 raise Malformed("of the wrong length")
-            return _Layout(len(data), data[:2], data[12:end], _unpacker(order, start, body), names)
+            return _Layout(len(data), data[:2], data[12:end], _unpacker(order, start, body), names, 0)
 
         joints, end = _names(data, order, end)
         offset, arrays = end, []
@@ -74,7 +86,8 @@ class StampedReader:
         if not 0 <= len(data) - offset <= _SLACK:
             raise Malformed("of the wrong length")
         start, count = arrays[0]
-        return _Layout(len(data), data[:2], data[12 : end + 4], _unpacker(order, start, f"{count}d"), joints)
+        unpack = _unpacker(order, start, f"{count}d")
+        return _Layout(len(data), data[:2], data[12 : end + 4], unpack, joints, start + 8 * count)
 
 
 def read_float(data: bytes) -> float:
@@ -117,6 +130,12 @@ def _to_count(offset: int) -> int:
 
 def _unpacker(order: str, start: int, body: str) -> Callable[[bytes], tuple[int, ...]]:
     return Struct(f"{order}4xiI{start - 12}x{body}").unpack_from
+
+
+def _doubles(data: bytes, order: str, offset: int) -> tuple[tuple[float, ...], int]:
+    (count,) = unpack_from(order + "I", data, offset)
+    start = _to_double(offset + 4) if count else offset + 4
+    return unpack_from(f"{order}{count}d", data, start), start + 8 * count
 
 
 def _skip_string(data: bytes, order: str, offset: int) -> int:

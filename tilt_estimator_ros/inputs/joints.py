@@ -1,13 +1,13 @@
 """Joint positions at the IMU's time, from messages that may name any joints in any order at any rate.
 
 Between messages the positions are carried forward at the speed that the messages' own stamps give. Reported
-velocities are never read: they are often missing, NaN or spiky.
+velocities play no part in that: they are often missing, NaN or spiky.
 """
 
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from math import dist, remainder, tau
+from math import dist, nan, remainder, tau
 from typing import Any
 
 from ..model.chain import picker
@@ -45,6 +45,14 @@ class _Layout:
 
     group: _Group
     merge: Callable[[Positions], Positions]
+    pick: Callable[[Positions], Positions]
+    """The same for velocities and efforts, which mimic joints do not follow."""
+    blank: Positions
+    """NaN for each name."""
+
+    def reported(self, values: Positions, before: Positions) -> Positions:
+        """The model's velocities or efforts after a message, whose own count only if each name has one."""
+        return self.pick((values if len(values) == len(self.blank) else self.blank) + before)
 
 
 class JointStream(Queued):
@@ -55,6 +63,7 @@ class JointStream(Queued):
         self._index = {name: i for i, name in enumerate(kinematics.joint_names)}
         self._needed = kinematics.needed
         self._reader = StampedReader(JOINT_STATE)
+        self._with_efforts: bool = parameters["contact.source"] == "effort"
         self._layouts: dict[tuple[str, ...], _Layout | None] = {}
         self._groups: dict[frozenset[int], _Group] = {}
         self._last_names: tuple[str, ...] | None = None
@@ -68,6 +77,9 @@ class JointStream(Queued):
         """Drop what was used so far, since the IMU's time has gone back."""
         super().forget()
         self._positions: Positions = (0.0,) * len(self._index)
+        self.efforts: Positions | None = (nan,) * len(self._index) if self._with_efforts else None
+        self.velocities = self.efforts
+        """Both as last reported, and only for `contact.source: effort`."""
         self._owners: dict[int, _Group] = {}
         self._active: list[_Group] = []
         """The groups that gave some joint its present position, oldest first."""
@@ -128,10 +140,11 @@ class JointStream(Queued):
         if names is not self._last_names:
             self._last_names, self._last_layout = names, self._layout(names)
         if layout := self._last_layout:
-            self._push(stamp, received_ns, (layout, values))
+            motion = self._reader.motion(data) if self._with_efforts else None
+            self._push(stamp, received_ns, (layout, values, motion))
 
     def _use(self, stamp: int, now: int, value: Any) -> bool:
-        layout, values = value
+        layout, values, motion = value
         group, before = layout.group, self._positions
         positions = layout.merge(values + before)
         moved = dist(positions, before)
@@ -153,6 +166,9 @@ class JointStream(Queued):
             )
         group.stamp, group.used_at, self._positions = stamp, now, positions
         group.history.append((stamp, positions))
+        if motion:
+            self.velocities = layout.reported(motion[0], self.velocities)
+            self.efforts = layout.reported(motion[1], self.efforts)
         if not self._active or self._active[-1] is not group:
             self._owners |= dict.fromkeys(group.joints, group)
             owning = {id(each) for each in self._owners.values()}
@@ -240,7 +256,7 @@ class JointStream(Queued):
         layout = None
         if joints:
             group = self._groups.setdefault(joints, _Group(joints, bool(joints & self._needed)))
-            layout = _Layout(group, with_followers if followers else pick)
+            layout = _Layout(group, with_followers if followers else pick, pick, (nan,) * len(names))
         self._layouts[names] = layout
         self.whole = layout is not None and len(self._layouts) == 1 and self.whole
         return layout

@@ -62,7 +62,9 @@ class Lineup:
                 for name in names
             ]
 
-        self._wrenches = wrenches("topic", mode in ("cop", "measured_force"))
+        self._wrenches: list[WrenchStream | None] = [None] * len(feet)
+        if parameters["contact.source"] == "wrench":
+            self._wrenches = wrenches("topic", mode in ("cop", "measured_force"))
         self._desired = wrenches("desired_topic", True) if mode == "desired_force" else []
         self._yaw = YawStream(parameters, reports) if parameters["yaw.topic"] else None
         self._queued: list[Queued] = [self._joints, *filter(None, self._wrenches + self._desired)]
@@ -117,7 +119,9 @@ class Lineup:
         stale = [stream for stream in self._queued if stream.stale]
         if stale or self._stale:
             self._find_fault(stale, stamp, received)
-        sample = Sample(gyro, accel, joints, wrenches, desired, yaw)
+        sample = Sample(
+            gyro, accel, joints, wrenches, desired, yaw, self._joints.efforts, self._joints.velocities
+        )
         self._listener.on_sample(stamp, (stamp - self._began) / SECOND, sample)
 
     def _find_fault(self, stale: list[Queued], stamp: int, received: int) -> None:

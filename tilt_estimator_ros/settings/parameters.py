@@ -62,8 +62,10 @@ class Parameters(Mapping[str, Any]):
         needed += ["imu.accel_scale", "imu.gyro_scale"]
         for foot in self["feet"]:
             needed += [f"{foot}.sole_frame", f"{foot}.wrench_scale"]
-            if self["anchor.mode"] != "fixed":
-                needed.append(f"{foot}.{'desired_' if self['anchor.mode'] == 'desired_force' else ''}topic")
+            if self["anchor.mode"] == "desired_force":
+                needed.append(f"{foot}.desired_topic")
+            elif self["anchor.mode"] != "fixed" and self["contact.source"] == "wrench":
+                needed.append(f"{foot}.topic")
         for name in needed:
             if not self[name]:
                 raise TiltEstimatorError(f"parameter {name} must not be {self[name]!r}")
