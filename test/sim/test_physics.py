@@ -57,6 +57,15 @@ def test_each_corner_is_the_papers_spring_and_damper(experiment):
     assert damping == pytest.approx(1e3, rel=0.03)
 
 
+def test_the_efforts_are_what_the_legs_need_to_bear_the_grounds_wrenches():
+    robot = Stander(scenarios.push())
+    sensors, truth = robot.hold(2.0)[-1]
+    q, rest = np.r_[truth.position, truth.orientation_xyzw, sensors.joints], np.zeros(18)
+    assert sensors.efforts == pytest.approx(robot.body.efforts(q, rest, rest, sensors.wrenches), abs=0.1)
+    assert np.abs(sensors.efforts).max() > 10.0
+    assert np.abs(sensors.velocities).max() < 0.01
+
+
 def test_the_foot_sensors_read_the_grounds_wrench_at_the_sole():
     robot = Stander(scenarios.push())
     sensors, _ = robot.hold(3.0)[-1]

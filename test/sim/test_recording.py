@@ -33,6 +33,8 @@ def test_a_saved_folder_holds_the_same_numbers(walk, tmp_path):
     assert last["/imu"].linear_acceleration.x == walk.accel[-1, 0]
     assert last["/joint_states"].name == list(walk.joint_names)
     assert np.array_equal(last["/joint_states"].position, walk.joints[-1])
+    assert np.array_equal(last["/joint_states"].velocity, walk.velocities[-1])
+    assert np.array_equal(last["/joint_states"].effort, walk.efforts[-1])
     for index, foot in enumerate(("left_foot", "right_foot")):
         assert last[f"/{foot}/wrench"].wrench.torque.y == walk.wrenches[-1, index, 4]
         assert last[f"/{foot}/desired_wrench"].wrench.force.z == walk.desired_forces[-1, index]

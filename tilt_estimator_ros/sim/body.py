@@ -7,47 +7,30 @@ from scipy.interpolate import make_interp_spline
 from ..model.urdf import parse_urdf
 from ..settings.parameters import Parameters
 from .gait import GRID, Gait, Reference
+from .rotations import X, Y, Z, from_rpy, rotate, turn_about, unrotate
 
-X, Y, Z = range(3)
-
-
-def turn_about(axis: int, angles: np.ndarray) -> np.ndarray:
-    """Rotation matrices (..., 3, 3) about one of the axes."""
-    i, j = (axis + 1) % 3, (axis + 2) % 3
-    matrices = np.zeros((*np.shape(angles), 3, 3))
-    cos, sin = np.cos(angles), np.sin(angles)
-    matrices[..., axis, axis] = 1.0
-    matrices[..., i, i] = matrices[..., j, j] = cos
-    matrices[..., i, j], matrices[..., j, i] = -sin, sin
-    return matrices
-
-
-def from_rpy(rpy: np.ndarray) -> np.ndarray:
-    """Rotation matrices (..., 3, 3) from roll, pitch and yaw (..., 3)."""
-    return turn_about(Z, rpy[..., 2]) @ turn_about(Y, rpy[..., 1]) @ turn_about(X, rpy[..., 0])
-
-
-def rotate(matrices: np.ndarray, vectors: np.ndarray) -> np.ndarray:
-    """Multiply each vector by its matrix."""
-    return (matrices @ vectors[..., None])[..., 0]
-
-
-def unrotate(matrices: np.ndarray, vectors: np.ndarray) -> np.ndarray:
-    """Multiply each vector by its matrix's transpose."""
-    return (vectors[..., None, :] @ matrices)[..., 0, :]
+_BACKPACK = np.array([-0.15, 0.0, 0.0])  # m, from the IMU
 
 
 class Body:
-    """A biped whose legs are hip yaw, roll and pitch through one point, a knee, and ankle pitch and roll."""
+    """A biped whose legs are hip yaw, roll and pitch through one point, a knee, and ankle pitch and roll.
 
-    def __init__(self, urdf: str, parameters: Parameters) -> None:
+    It carries `payload` kg on its back, beyond what the URDF says.
+    """
+
+    def __init__(self, urdf: str, parameters: Parameters, payload: float = 0.0) -> None:
         self.model = model = parse_urdf(urdf).pinocchio_model()
+        parent = "parentJoint" if hasattr(pin.Frame, "parentJoint") else "parent"  # Pinocchio 3 renamed it
+        self.imu = model.getFrameId(parameters["imu.frame"])
+        imu = model.frames[self.imu]
+        model.appendBodyToJoint(
+            getattr(imu, parent), pin.Inertia(payload, _BACKPACK, np.zeros((3, 3))), imu.placement
+        )
         self.data = model.createData()
         self.mass = float(pin.computeTotalMass(model))
         self.joint_names = tuple(model.names)[2:]
         self.soles = [model.getFrameId(parameters[f"{foot}.sole_frame"]) for foot in parameters["feet"]]
         soles = [model.frames[sole] for sole in self.soles]
-        parent = "parentJoint" if hasattr(pin.Frame, "parentJoint") else "parent"  # Pinocchio 3 renamed it
         chains = [list(model.supports[getattr(sole, parent)])[2:] for sole in soles]
         offsets = np.array([[model.jointPlacements[joint].translation for joint in leg] for leg in chains])
         self.legs = np.array(chains) - 2  # (2, 6): indices into joint_names
@@ -77,11 +60,19 @@ class Body:
         hip_pitch = np.arctan2(-upper[..., Z, X], upper[..., Z, Z])
         return np.stack([hip_yaw, hip_roll, hip_pitch, knee, ankle_pitch, ankle_roll], axis=-1)
 
+    def efforts(self, q: np.ndarray, v: np.ndarray, a: np.ndarray, wrenches: np.ndarray) -> np.ndarray:
+        """The joints' torques for one state of the model, with these wrenches (2, 6) on the soles."""
+        model, data = self.model, self.data
+        torques = pin.rnea(model, data, q, v, a).copy()
+        for sole, wrench in zip(self.soles, wrenches, strict=True):
+            torques -= wrench @ pin.computeFrameJacobian(model, data, q, sole)
+        return torques[6:]
+
     def joint_angles(self, reference: Reference, base: np.ndarray) -> np.ndarray:
         """All the angles (N, joints) that follow the reference with the base's origin at `base` (N, 3)."""
         angles = np.zeros((len(base), len(self.joint_names)))
         angles[:, self.legs] = self.leg_angles(
-            base, from_rpy(reference.base_rpy), reference.soles, turn_about(Z, reference.sole_yaws)
+            base, from_rpy(reference.base_rpy), reference.soles, reference.sole_rotations
         )
         upper_body = {
             "CHEST_JOINT0": reference.chest[:, 0],

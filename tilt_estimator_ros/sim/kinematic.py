@@ -10,31 +10,42 @@ from ..errors import TiltEstimatorError
 from ..model.urdf_file import read_urdf
 from ..model.vectors import GRAVITY
 from ..settings.parameter_file import load_parameters
-from .body import Body, Motion, Z, from_rpy, rotate, turn_about, unrotate
-from .gait import STEP_PERIOD, Gait, Reference
+from .body import Body, Motion
+from .gait import LEVEL, STEP_PERIOD, Gait, Ground, Reference
 from .recording import Recording
+from .rotations import Z, from_rpy, rotate, turn_about, unrotate
 
 _HALF_SPAN = 1e-4  # s, of the central differences: their error is about 1e-5 m/s^2
 _MID_WALK = -2.9  # s: a start this early leaves the robot on one foot, at full speed, at time 0
 _CHUNK = 5000  # samples worked on at once
 
 
-def kinematic_walk(duration: float, rate: float = 1000.0, stand: float = 1.0, turn: float = 0.0) -> Recording:
+def kinematic_walk(
+    duration: float,
+    rate: float = 1000.0,
+    stand: float = 1.0,
+    turn: float = 0.0,
+    *,
+    ground: Ground = LEVEL,
+    payload: float = 0.0,
+) -> Recording:
     """Stand for `stand` s, then walk at 0.2 m/s until `duration` s, turning left by `turn` rad in all.
 
     The signals are noise-free and agree with each other. The wrenches are those of a point mass at the
-    centre of mass. `stand=0` starts in mid-walk, and `stand >= duration` only stands. The world frame's
-    origin is on the ground under the base at the first sample, where the base's yaw is 0.
+    centre of mass, and the efforts are what the legs need to bear them and to move. `stand=0` starts in
+    mid-walk, and `stand >= duration` only stands. `payload` is in kg, and the URDF lacks it. The world frame's
+    origin is under the base at the first sample, where the base's yaw is 0, and level with the first footholds.
     """
-    if not (0 < duration < math.inf and 0 < rate < math.inf and stand >= 0):
-        raise TiltEstimatorError("a walk needs a duration and a rate above 0, and a stand of 0 or more")
+    if not (0 < duration < math.inf and 0 < rate < math.inf and stand >= 0 and payload >= 0):
+        raise TiltEstimatorError(
+            "a walk needs a duration and a rate above 0, and a stand and a payload of 0 or more"
+        )
     parameters = load_parameters("hrp2")
-    urdf = read_urdf(parameters["urdf"])
-    body = Body(urdf, parameters)
+    urdf = read_urdf(parameters["urdf"], parameters["urdf_arguments"])
+    body = Body(urdf, parameters, payload)
     time = np.arange(max(1, round(duration * rate))) / rate
-    motion = Motion(body, _gait(time[-1], stand, turn))
-    imu = body.model.getFrameId(parameters["imu.frame"])
-    chunks = [_sense(motion, imu, time[first : first + _CHUNK]) for first in range(0, len(time), _CHUNK)]
+    motion = Motion(body, _gait(time[-1], stand, turn, ground))
+    chunks = [_sense(motion, time[first : first + _CHUNK]) for first in range(0, len(time), _CHUNK)]
     signals = {name: np.concatenate([chunk[name] for chunk in chunks]) for name in chunks[0]}
 
     rpy, position = signals.pop("rpy"), signals.pop("position")
@@ -52,10 +63,10 @@ def kinematic_walk(duration: float, rate: float = 1000.0, stand: float = 1.0, tu
     )
 
 
-def _gait(end: float, stand: float, turn: float) -> Gait:
+def _gait(end: float, stand: float, turn: float, ground: Ground) -> Gait:
     """A gait that is still walking at `end`, and has turned by `turn` between 0 and then."""
     if stand >= end:
-        return Gait(start=end + 1.0)
+        return Gait(start=end + 1.0, ground=ground)
     start = stand or _MID_WALK
     steps = math.ceil((end - start) / STEP_PERIOD) + 2
     if turn:
@@ -64,12 +75,12 @@ def _gait(end: float, stand: float, turn: float) -> Gait:
         if last == first:
             raise TiltEstimatorError("the walk ends before its first step, so it cannot turn")
         turn *= trial / (last - first)
-    return Gait(start, steps, turn)
+    return Gait(start, steps, turn, ground=ground)
 
 
-def _sense(motion: Motion, imu: int, time: np.ndarray) -> dict[str, np.ndarray]:
+def _sense(motion: Motion, time: np.ndarray) -> dict[str, np.ndarray]:
     """The sensors and the truth at the given times."""
-    model, data, h = motion.body.model, motion.body.data, _HALF_SPAN
+    model, data, imu, h = motion.body.model, motion.body.data, motion.body.imu, _HALF_SPAN
     references, bases, angles = zip(*(motion.at(time + shift) for shift in (-h, 0, h)), strict=True)
     before, rotation, after = (from_rpy(reference.base_rpy) for reference in references)
 
@@ -98,6 +109,8 @@ def _sense(motion: Motion, imu: int, time: np.ndarray) -> dict[str, np.ndarray]:
         "gyro": gyro,
         "accel": accel + GRAVITY * tilt,
         "joints": angles[1],
+        "velocities": joint_velocity,
+        "efforts": np.array([motion.body.efforts(*row) for row in zip(q, v, a, wrenches, strict=True)]),
         "wrenches": wrenches,
         "desired_forces": wrenches[..., Z].copy(),
         "position": bases[1],
@@ -110,7 +123,7 @@ def _sense(motion: Motion, imu: int, time: np.ndarray) -> dict[str, np.ndarray]:
 def _wrenches(reference: Reference, mass: float) -> np.ndarray:
     """The ground's wrench (N, 2, 6) on each foot, in its sole frame, where the model has its sensors."""
     total = mass * (reference.com_acceleration + np.array([0.0, 0.0, GRAVITY]))
-    rotations = turn_about(Z, reference.sole_yaws)
+    rotations = reference.sole_rotations
     forces = unrotate(rotations, reference.shares[..., None] * total[:, None])
     return np.concatenate(
         [forces, np.cross(unrotate(rotations, reference.cops - reference.soles), forces)], 2

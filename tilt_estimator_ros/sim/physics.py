@@ -39,6 +39,8 @@ class Sensors:
     gyro: np.ndarray  # rad/s, IMU frame
     accel: np.ndarray  # m/s^2, IMU frame, mean since the last sample
     joints: np.ndarray  # rad
+    velocities: np.ndarray  # rad/s
+    efforts: np.ndarray  # N m, mean since the last sample
     wrenches: np.ndarray  # (feet, 6): the ground's on each foot, sensor frame, mean since the last sample
 
 
@@ -135,7 +137,9 @@ class World:
         # mj_step reads the sensors before it integrates, so qpos is a step ahead of them and is not used.
         now = data.sensordata.copy()
         joints = 22 + 6 * len(self._feet)
-        sensors = Sensors(now[:3], mean[3:6], now[joints:], -mean[22:joints].reshape(-1, 6))
+        angles, velocities, _ = now[joints:].reshape(3, -1)
+        efforts, wrenches = mean[-len(angles) :], -mean[22:joints].reshape(-1, 6)
+        sensors = Sensors(now[:3], mean[3:6], angles, velocities, efforts, wrenches)
         return sensors, Truth(now[6:9], now[[10, 11, 12, 9]], now[13:16], now[16:19], now[19:22])
 
     def _add_servos(self, spec: Any, joint_names: tuple[str, ...]) -> None:
@@ -193,5 +197,6 @@ class World:
         for foot in self._feet:  # these give the leg's wrench on the sole, the opposite of the ground's
             add(kinds.mjSENS_FORCE, foot)
             add(kinds.mjSENS_TORQUE, foot)
-        for name in joint_names:
-            spec.add_sensor(type=kinds.mjSENS_JOINTPOS, objtype=objects.mjOBJ_JOINT, objname=name)
+        for kind in (kinds.mjSENS_JOINTPOS, kinds.mjSENS_JOINTVEL, kinds.mjSENS_JOINTACTFRC):
+            for name in joint_names:
+                spec.add_sensor(type=kind, objtype=objects.mjOBJ_JOINT, objname=name)

@@ -31,6 +31,8 @@ class Recording:
     gyro: np.ndarray  # (N, 3), IMU frame
     accel: np.ndarray  # (N, 3), IMU frame, with gravity
     joints: np.ndarray  # (N, joints)
+    velocities: np.ndarray  # (N, joints)
+    efforts: np.ndarray  # (N, joints): the motors' torques
     wrenches: np.ndarray  # (N, feet, 6): the ground's force and torque on each foot, in its sensor's frame
     desired_forces: np.ndarray  # (N, feet): the planner's vertical forces
     yaw: np.ndarray  # (N,): the planner's yaw of the base
@@ -50,14 +52,19 @@ class Recording:
         return np.column_stack([START_NS / 1e9 + self.time, self.position, self.orientation_xyzw])
 
     def with_noise(
-        self, gyro: float = 0.0, accel: float = 0.0, gyro_bias: ArrayLike = 0.0, seed: int = 0
+        self,
+        gyro: float = 0.0,
+        accel: float = 0.0,
+        gyro_bias: ArrayLike = 0.0,
+        seed: int = 0,
+        accel_bias: ArrayLike = 0.0,
     ) -> "Recording":
-        """Add white noise (standard deviations a sample) and a gyro bias (a vector, or one number)."""
+        """Add white noise (standard deviations a sample) and biases (each a vector, or one number)."""
         random = np.random.default_rng(seed)
         return replace(
             self,
             gyro=self.gyro + np.asarray(gyro_bias) + random.normal(0.0, gyro, self.gyro.shape),
-            accel=self.accel + random.normal(0.0, accel, self.accel.shape),
+            accel=self.accel + np.asarray(accel_bias) + random.normal(0.0, accel, self.accel.shape),
         )
 
     def messages(self, planner: bool = True) -> Iterator[tuple[str, str, int, bytes]]:
@@ -67,7 +74,7 @@ class Recording:
         store = typestore()
         types: dict[str, Any] = {name.rpartition("/")[2]: kind for name, kind in store.types.items()}
         parameters, names, vector = self.parameters, list(self.joint_names), types["Vector3"]
-        nothing, unknown, absent = np.zeros(0), np.zeros(9), np.array([-1.0] + [0.0] * 8)
+        unknown, absent = np.zeros(9), np.array([-1.0] + [0.0] * 8)
         identity = types["Quaternion"](0.0, 0.0, 0.0, 1.0)
 
         def header(stamp_ns: int, frame: str) -> Any:
@@ -78,7 +85,8 @@ class Recording:
             return types["WrenchStamped"](header(stamp_ns, frame), parts)
 
         def tick(row: int, stamp_ns: int) -> Iterator[tuple[str, str, Any]]:
-            joints = types["JointState"](header(stamp_ns, ""), names, self.joints[row], nothing, nothing)
+            state = self.joints[row], self.velocities[row], self.efforts[row]
+            joints = types["JointState"](header(stamp_ns, ""), names, *state)
             yield "joints.topic", _JOINTS, joints
             for index, foot in enumerate(parameters["feet"]):
                 frame = parameters[f"{foot}.sensor_frame"] or parameters[f"{foot}.sole_frame"]

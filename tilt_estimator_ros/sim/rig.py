@@ -83,7 +83,7 @@ class Run:
 def run_experiment(experiment: Experiment, conditions: Conditions) -> Run:
     """Simulate until the experiment's end, or until the robot has fallen."""
     parameters, rate = experiment.parameters, conditions.rate
-    urdf = read_urdf(parameters["urdf"])
+    urdf = read_urdf(parameters["urdf"], parameters["urdf_arguments"])
     body = Body(urdf, parameters)
     world = World(urdf, parameters, body.joint_names, rate, conditions.friction, experiment.bushes)
     estimator = Estimator(urdf, parameters)
@@ -109,9 +109,7 @@ def run_experiment(experiment: Experiment, conditions: Conditions) -> Run:
     for row in range(count):
         targets = targets + slope
         exact, truth = world.step(targets, pushes[row])
-        felt = Sensors(
-            exact.gyro + gyro_errors[row], exact.accel + accel_errors[row], exact.joints, exact.wrenches
-        )
+        felt = replace(exact, gyro=exact.gyro + gyro_errors[row], accel=exact.accel + accel_errors[row])
         log.append((exact, truth))
         x, y, _, _ = truth.orientation_xyzw
         if 1 - 2 * (x * x + y * y) < math.cos(FALLEN):

@@ -8,8 +8,9 @@ import pinocchio as pin
 
 from ..core.estimate import Estimate
 from ..model.vectors import GRAVITY
-from .body import Body, X, Y, Z, from_rpy, turn_about, unrotate
+from .body import Body
 from .gait import Reference
+from .rotations import X, Y, Z, from_rpy, unrotate
 
 # Metres of CoP for each metre of DCM error. Above 1, the error shrinks at omega (gain - 1).
 PROPORTIONAL = 3.0
@@ -70,7 +71,7 @@ class Stabiliser:
         transfer = float(np.clip(0.7 * shift @ across / (across @ across), -room, room))
         cops = plan.cops - plan.soles
         cops[:, :2] += shift - transfer * across
-        local = unrotate(turn_about(Z, plan.sole_yaws), cops)[:, :2]
+        local = unrotate(plan.sole_rotations, cops)[:, :2]
         return plan.shares + np.array([transfer, -transfer]), local.clip(*COP_LIMITS)
 
     def _damp(self, plan: Reference, shares: np.ndarray, cops: np.ndarray, wrenches: np.ndarray) -> None:
