@@ -4,51 +4,31 @@ Pinocchio's parser prints its complaints and raises one vague error, so it is ha
 only kinematics and inertias. In that copy every movable joint has one coordinate, continuous ones included.
 """
 
-import re
+import logging
 import xml.etree.ElementTree as ET
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
-from math import inf, isfinite
+from math import hypot, inf
 from typing import Any
 
 import numpy as np
 import pinocchio
 
 from ..errors import TiltEstimatorError, nearest
+from .markup import bad_urdf, macros_in, parse_xml
+from .tree import IMMOVABLE, MOVABLE, Joint, past_floating, spanning_tree
 from .vectors import X_AXIS, ZERO, Vector, norm, unit
 
 MAX_BYTES = 16_000_000
 MAX_LINKS = 2000
 MAX_MOVABLE_JOINTS = 500
+MAX_NUMBER = 1e12
+MOST_WARNINGS_SPELT = 3
 
-# No JointState carries a floating or a planar joint, so those stay at their origin.
-_KINDS = {"revolute": "revolute", "continuous": "revolute", "prismatic": "prismatic"}
-_FIXED = ("fixed", "floating", "planar")
 _MOMENTS = ("ixx", "ixy", "ixz", "iyy", "iyz", "izz")
-
-
-@dataclass(frozen=True)
-class Joint:
-    """A URDF joint. `mimic` is the joint that it follows, the multiplier and the offset.
-
-    `damping` (N m s/rad), `friction` and `effort_limit` (N m) are in N s/m and N for a prismatic joint.
-    """
-
-    name: str
-    kind: str
-    parent: str
-    child: str
-    xyz: Vector = ZERO
-    rpy: Vector = ZERO
-    axis: Vector = X_AXIS
-    mimic: tuple[str, float, float] | None = None
-    damping: float = 0.0
-    friction: float = 0.0
-    effort_limit: float = inf
-
-    @property
-    def movable(self) -> bool:
-        """Whether it has a coordinate."""
-        return self.kind in _KINDS
+_TAKEN = ("universe", "root_joint")  # Pinocchio has joints of these names already.
+_Warn = Callable[[str], None]
 
 
 @dataclass(frozen=True)
@@ -56,6 +36,7 @@ class Urdf:
     """A tree of links, each with a mass (kg), a centre of mass (m) and an inertia about that (kg m^2).
 
     Centres and inertias have the link's axes. An inertia is ixx, ixy, ixz, iyy, iyz and izz.
+    `outside` are the massless links beyond a floating root, such as `world`, which hang from the root here.
     """
 
     root: str
@@ -63,6 +44,7 @@ class Urdf:
     centres: dict[str, Vector]
     inertias: dict[str, tuple[float, ...]]
     joints: list[Joint]
+    outside: frozenset[str]
 
     def require_link(self, link: str, parameter: str) -> None:
         """Refuse a name that is not a link. Pinocchio's own look-up would not."""
@@ -92,100 +74,125 @@ class Urdf:
             )
         for index, joint in enumerate(self.joints):
             name = joint.name if joint.movable else f"fixed joint {index}"
-            element = ET.SubElement(robot, "joint", name=name, type=_KINDS.get(joint.kind, "fixed"))
+            kind = joint.kind.replace("continuous", "revolute") if joint.movable else "fixed"
+            element = ET.SubElement(robot, "joint", name=name + "\t" * (name in _TAKEN), type=kind)
             ET.SubElement(element, "parent", link=joint.parent)
             ET.SubElement(element, "child", link=joint.child)
             ET.SubElement(element, "origin", xyz=_spelt(joint.xyz), rpy=_spelt(joint.rpy))
             ET.SubElement(element, "axis", xyz=_spelt(joint.axis))
             ET.SubElement(element, "limit", lower="-1e9", upper="1e9", effort="1", velocity="1")
         try:
-            return pinocchio.buildModelFromXML(ET.tostring(robot, "unicode"), pinocchio.JointModelFreeFlyer())
+            model = pinocchio.buildModelFromXML(
+                ET.tostring(robot, "unicode"), pinocchio.JointModelFreeFlyer()
+            )
         except (ValueError, RuntimeError) as error:
-            raise _bad(f"Pinocchio refuses it: {' '.join(str(error).split())}") from None
+            raise bad_urdf(f"Pinocchio refuses it: {' '.join(str(error).split())}") from None
+        for index, name in enumerate(list(model.names)):
+            if name[:-1] in _TAKEN and name.endswith("\t"):
+                model.names[_TAKEN.index(name[:-1])], model.names[index] = name, name[:-1]
+        return model
 
 
 def parse_urdf(text: str) -> Urdf:
-    """Read a URDF. It is only ever data: macros are refused, not expanded."""
-    robot = _parse_xml(text)
-    links, joint_elements = robot.findall("link"), robot.findall("joint")
+    """Read whatever urdfdom reads, with a warning for what is passed over. Macros are never expanded."""
+    if len(text) > MAX_BYTES:
+        raise bad_urdf(f"it is larger than the limit of {MAX_BYTES // 10**6} MB")
+    robot, warnings = parse_xml(text), []
+    cure = "expand it first, or give its path in the parameter urdf"
+    if macros := macros_in(robot):
+        warnings.append(f"its xacro macros, such as <{macros[0]}>, are ignored, as by ROS ({cure})")
+    try:
+        urdf = _urdf(robot, warnings.append)
+    except TiltEstimatorError as error:
+        raise TiltEstimatorError(
+            f"{error}; it holds xacro macros: {cure}" if macros else str(error)
+        ) from None
+    if warnings:
+        more = f"; and {len(warnings) - MOST_WARNINGS_SPELT} more" if warnings[MOST_WARNINGS_SPELT:] else ""
+        spelt = "; ".join(warnings[:MOST_WARNINGS_SPELT])
+        logging.getLogger(__name__).warning("warning: in the URDF, %s%s", spelt, more)
+    return urdf
+
+
+def numbers(owner: ET.Element, path: str, attribute: str, default: tuple[float, ...]) -> Any:
+    """An attribute of the element at `path`, as a tuple that is as long as `default`."""
+    element = owner.find(path)
+    text = None if element is None else element.get(attribute)
+    if text is None:
+        return default
+    try:
+        found = tuple(map(float, text.split()))
+    except ValueError:
+        found = ()
+    if len(found) != len(default) or not all(abs(each) < MAX_NUMBER for each in found):
+        wanted = "a number" if len(default) == 1 else f"{len(default)} numbers"
+        raise bad_urdf(
+            f"{owner.tag} {owner.get('name')!r}: {path} {attribute} must be {wanted}, not {text[:60]!r}"
+        )
+    return found
+
+
+def orientation(owner: ET.Element, path: str) -> Vector:
+    """The roll, pitch and yaw of an `<origin>`. From URDF 1.1 on, it may give a quaternion in their place."""
+    quaternion = _optional(owner, path, "quat_xyzw", (0.0,) * 4)
+    if length := hypot(*quaternion):
+        rotation = pinocchio.Quaternion(np.array(quaternion) / length).matrix()
+        return numbers(owner, path, "rpy", tuple(pinocchio.rpy.matrixToRpy(rotation).tolist()))
+    return numbers(owner, path, "rpy", ZERO)
+
+
+def _urdf(robot: ET.Element, warn: _Warn) -> Urdf:
+    links, joint_elements = _by_name(robot.findall("link")), _by_name(robot.findall("joint"))
     if max(len(links), len(joint_elements)) > MAX_LINKS:
-        raise _bad(f"it has {len(links)} links and {len(joint_elements)} joints; the limit is {MAX_LINKS}")
+        raise bad_urdf(
+            f"it has {len(links)} links and {len(joint_elements)} joints; the limit is {MAX_LINKS}"
+        )
+    joints = [_joint(element, warn) for element in joint_elements.values()]
+    if (movable := sum(joint.movable for joint in joints)) > MAX_MOVABLE_JOINTS:
+        raise bad_urdf(f"it has {movable} movable joints; the limit is {MAX_MOVABLE_JOINTS}")
+    root, joints, outside = past_floating(*spanning_tree(list(links), joints, warn))
+    reached = {root, *(joint.child for joint in joints)}
     masses, centres, inertias = {}, {}, {}
-    for name, link in _by_name(links).items():
-        (masses[name],) = _numbers(link, "inertial/mass", "value", (0.0,))
-        centres[name] = _numbers(link, "inertial/origin", "xyz", ZERO)
+    for name in filter(reached.__contains__, links):
+        link = ET.Element("link") if name in outside else links[name]
+        masses[name], centres[name] = _mass(link, warn)
         inertias[name] = _inertia(link)
-        if masses[name] < 0.0:
-            raise _bad(f"link {name!r} has a negative mass")
-    joints = [_joint(element) for element in _by_name(joint_elements).values()]
-    movable = {joint.name for joint in joints if joint.movable}
-    if len(movable) > MAX_MOVABLE_JOINTS:
-        raise _bad(f"it has {len(movable)} movable joints; the limit is {MAX_MOVABLE_JOINTS}")
-    return Urdf(_root(list(masses), joints), masses, centres, inertias, joints)
-
-
-def _bad(reason: str) -> TiltEstimatorError:
-    return TiltEstimatorError(f"bad URDF: {reason}")
+    return Urdf(root, masses, centres, inertias, joints, outside)
 
 
 def _spelt(vector: Vector) -> str:
     return " ".join(map(repr, vector))
 
 
-def _parse_xml(text: str) -> ET.Element:
-    if len(text) > MAX_BYTES:
-        raise _bad(f"it is larger than the limit of {MAX_BYTES // 10**6} MB")
-    if "<!ENTITY" in text:
-        raise _bad("XML entities are not supported")
-    try:
-        # The text is decoded already, so its declared encoding no longer applies.
-        robot = ET.fromstring(re.sub(r"\A[\ufeff\s]*<\?xml[^>]*>", "", text))
-    except (ET.ParseError, ValueError) as error:
-        raise _bad(f"it is not well-formed XML ({error})") from None
-    if robot.tag.startswith("{"):
-        namespace = robot.tag[: robot.tag.index("}") + 1]
-        for element in robot.iter():
-            element.tag = element.tag.removeprefix(namespace)
-    if robot.tag != "robot":
-        raise _bad(f"its top element is <{robot.tag}>, not <robot>")
-    if any("xacro" in element.tag for element in robot):
-        raise _bad("it holds xacro macros; expand it first, or give its path in the parameter urdf")
-    return robot
-
-
 def _by_name(elements: list[ET.Element]) -> dict[str, ET.Element]:
     named: dict[str, ET.Element] = {}
     for element in elements:
-        name = element.get("name", "")
-        if not name or name in named:
-            raise _bad(f"two {element.tag}s are named {name!r}" if name else f"a {element.tag} has no name")
-        named[name] = element
+        name = element.get("name")
+        if name is None:
+            raise bad_urdf(f"a {element.tag} has no name")
+        if named.setdefault(name, element) is not element:
+            raise bad_urdf(f"two {element.tag}s are named {name!r}")
     return named
-
-
-def _numbers(owner: ET.Element, path: str, attribute: str, default: tuple[float, ...]) -> Any:
-    element = owner.find(path)
-    text = None if element is None else element.get(attribute)
-    if text is None:
-        return default
-    try:
-        numbers = tuple(map(float, text.split()))
-    except ValueError:
-        numbers = ()
-    if len(numbers) != len(default) or not all(isfinite(each) and abs(each) < 1e6 for each in numbers):
-        wanted = "a number" if len(default) == 1 else "3 numbers"
-        raise _bad(
-            f"{owner.tag} {owner.get('name')!r}: {path} {attribute} must be {wanted}, not {text[:60]!r}"
-        )
-    return numbers
 
 
 def _optional(owner: ET.Element, path: str, attribute: str, default: tuple[float, ...]) -> Any:
     """Numbers that the kinematics can do without, so that bad ones count as missing."""
     try:
-        return _numbers(owner, path, attribute, default)
+        return numbers(owner, path, attribute, default)
     except TiltEstimatorError:
         return default
+
+
+def _mass(link: ET.Element, warn: _Warn) -> tuple[float, Vector]:
+    """A link's mass and its centre. urdfdom loads a link whose `<inertial>` it cannot read."""
+    try:
+        (mass,) = numbers(link, "inertial/mass", "value", (0.0,))
+        if mass < 0.0:
+            raise bad_urdf(f"link {link.get('name')!r} has a negative mass")
+        return mass, numbers(link, "inertial/origin", "xyz", ZERO)
+    except TiltEstimatorError as error:
+        warn(f"{str(error).partition(': ')[2]}, so the link counts as massless")
+        return 0.0, ZERO
 
 
 def _inertia(link: ET.Element) -> tuple[float, ...]:
@@ -193,66 +200,41 @@ def _inertia(link: ET.Element) -> tuple[float, ...]:
     upper, tensor = np.triu_indices(3), np.zeros((3, 3))
     tensor[upper] = [_optional(link, "inertial/inertia", name, (0.0,))[0] for name in _MOMENTS]
     moments, axes = np.linalg.eigh(tensor, "U")
-    axes = pinocchio.rpy.rpyToMatrix(*_optional(link, "inertial/origin", "rpy", ZERO)) @ axes
+    with suppress(TiltEstimatorError):
+        axes = pinocchio.rpy.rpyToMatrix(*orientation(link, "inertial/origin")) @ axes
     return tuple((axes * moments.clip(0.0) @ axes.T)[upper].tolist())
 
 
-def _joint(element: ET.Element) -> Joint:
+def _joint(element: ET.Element, warn: _Warn) -> Joint:
     def attribute(tag: str, key: str) -> str:
         child = element.find(tag)
         return "" if child is None else child.get(key, "")
 
     name, kind = element.get("name", ""), element.get("type", "")
-    if kind not in _KINDS and kind not in _FIXED:
-        raise _bad(f"joint {name!r} has the unknown type {kind!r}")
-    axis = _numbers(element, "axis", "xyz", X_AXIS) if kind in _KINDS else X_AXIS
+    if kind not in MOVABLE + IMMOVABLE:
+        raise bad_urdf(f"joint {name!r} has the unknown type {kind!r}")
+    axis = numbers(element, "axis", "xyz", X_AXIS) if kind in MOVABLE else X_AXIS
     if norm(axis) < 1e-9:
-        raise _bad(f"joint {name!r} has an axis of length 0")
+        warn(f"joint {name!r} has an axis of length 0, so it counts as fixed")
+        kind, axis = "fixed", X_AXIS
     mimic = None
     if master := attribute("mimic", "joint"):
-        (multiplier,) = _numbers(element, "mimic", "multiplier", (1.0,))
-        (offset,) = _numbers(element, "mimic", "offset", (0.0,))
+        (multiplier,) = numbers(element, "mimic", "multiplier", (1.0,))
+        (offset,) = numbers(element, "mimic", "offset", (0.0,))
         mimic = master, multiplier, offset
-    xyz, rpy = _numbers(element, "origin", "xyz", ZERO), _numbers(element, "origin", "rpy", ZERO)
-    damping, friction = (
-        max(0.0, *_optional(element, "dynamics", key, (0.0,))) for key in ("damping", "friction")
-    )
+    (damping,) = _optional(element, "dynamics", "damping", (0.0,))
+    (friction,) = _optional(element, "dynamics", "friction", (0.0,))
     (effort,) = _optional(element, "limit", "effort", (0.0,))
-    parent, child = attribute("parent", "link"), attribute("child", "link")
-    # CAD exporters write an effort of 0, and SDF's converters -1, for a limit that they do not know.
     return Joint(
         name,
         kind,
-        parent,
-        child,
-        xyz,
-        rpy,
+        attribute("parent", "link"),
+        attribute("child", "link"),
+        numbers(element, "origin", "xyz", ZERO),
+        orientation(element, "origin"),
         unit(axis),
         mimic,
-        damping,
-        friction,
-        effort if effort > 0.0 else inf,
+        max(damping, 0.0),
+        max(friction, 0.0),
+        effort if effort > 0.0 else inf,  # Exporters write 0 or -1 for a limit that they do not know.
     )
-
-
-def _root(links: list[str], joints: list[Joint]) -> str:
-    """The root, once the joints are known to make one tree of the links."""
-    children: dict[str, list[str]] = {link: [] for link in links}
-    placed: set[str] = set()
-    for joint in joints:
-        for link in (joint.parent, joint.child):
-            if link not in children:
-                raise _bad(f"joint {joint.name!r} names the link {link!r}, which does not exist")
-        if joint.child in placed:
-            raise _bad(f"link {joint.child!r} has two parents")
-        placed.add(joint.child)
-        children[joint.parent].append(joint.child)
-    roots = [link for link in links if link not in placed]
-    if len(roots) != 1:
-        raise _bad(f"it must have one root link, and has {len(roots)}: {roots[:5]}")
-    reached = roots[:]
-    for link in reached:
-        reached.extend(children[link])
-    if len(reached) != len(links):
-        raise _bad(f"its joints form a loop through link {min(set(links) - set(reached))!r}")
-    return roots[0]

@@ -1,8 +1,10 @@
-"""A URDF's text, from a path or a `package://` URL."""
+"""A URDF's text and its meshes, from a path or a `package://` URL."""
 
+import logging
 import os
 import re
 import shlex
+from contextlib import suppress
 from pathlib import Path
 from urllib.parse import unquote
 from xml.dom import minidom
@@ -10,7 +12,10 @@ from xml.dom import minidom
 from ..errors import TiltEstimatorError
 from ..settings.share import PACKAGE, share_directory
 from ..settings.text import read_text
-from .urdf import MAX_BYTES
+from .markup import macros_in, parse_xml
+from .urdf import MAX_BYTES, parse_urdf
+
+MOST_FOLDERS = 16
 
 
 def read_urdf(location: str | Path, arguments: str = "") -> str:
@@ -21,7 +26,31 @@ def read_urdf(location: str | Path, arguments: str = "") -> str:
     mappings = _mappings(arguments)
     path = resolve(str(location))
     text = read_text(path, MAX_BYTES, "URDF")
-    return _expand(text, path, mappings) if path.suffix == ".xacro" or re.search(r"<xacro:\w", text) else text
+    if path.suffix != ".xacro" and not _has_macros(text):
+        return text
+    try:
+        return _expand(text, path, mappings)
+    except TiltEstimatorError as error:
+        # ROS loads a URDF in which a macro was left behind, if the robot is whole without it.
+        if path.suffix == ".xacro" or mappings or not _is_a_robot(text):
+            raise
+        logging.getLogger(__name__).warning("warning: %s; it is read as it is", error)
+        return text
+
+
+def find_mesh(filename: str, urdf_location: str | Path) -> Path | None:
+    """A mesh's file: where ROS would look, or else by the end of its path, in the URDF's folder or one above."""
+    candidates = []
+    with suppress(TiltEstimatorError):
+        if "://" in filename or os.path.isabs(filename):
+            candidates.append(resolve(filename))
+    with suppress(TiltEstimatorError):
+        folders = Path(os.path.abspath(resolve(str(urdf_location)))).parents
+        parts = [part for part in re.split(r"[/\\]", filename.rpartition("://")[2]) if part]
+        # The mesh's own folder must match too: robots that lie side by side have files of the same names.
+        ends = [parts[start:] for start in range(max(1, len(parts) - 1))][-MOST_FOLDERS:]
+        candidates += [folder.joinpath(*end) for folder in folders for end in ends]
+    return next(filter(os.path.isfile, candidates), None)
 
 
 def resolve(location: str) -> Path:
@@ -49,6 +78,18 @@ def resolve(location: str) -> Path:
     )
 
 
+def _has_macros(text: str) -> bool:
+    with suppress(TiltEstimatorError):
+        return "xacro" in text and bool(macros_in(parse_xml(text)))
+    return False
+
+
+def _is_a_robot(text: str) -> bool:
+    with suppress(TiltEstimatorError):
+        return bool(parse_urdf(text).joints)
+    return False
+
+
 def _mappings(arguments: str) -> dict[str, str]:
     try:
         pairs = [word.partition(":=") for word in shlex.split(arguments)]
@@ -71,5 +112,7 @@ def _expand(text: str, path: Path, mappings: dict[str, str]) -> str:
         xacro.init_stacks(str(path))
         xacro.process_doc(document, mappings=mappings)
     except Exception as error:  # Macros are Python expressions, and can raise anything.
-        raise TiltEstimatorError(f"xacro cannot expand {path}: {' '.join(str(error).split())}") from None
+        reason = " ".join(str(error).split())
+        cure = ": give it in urdf_arguments, as name:=value" if "substitution argument" in reason else ""
+        raise TiltEstimatorError(f"xacro cannot expand {path}: {reason}{cure}") from None
     return document.toxml()

@@ -14,6 +14,7 @@ import numpy as np
 import pinocchio as pin
 
 from ..errors import TiltEstimatorError
+from ..model.markup import parse_xml
 from ..model.urdf import parse_urdf
 
 _IMU = re.compile(r"imu|gsensor|accelerometer|gyro", re.IGNORECASE)
@@ -72,7 +73,7 @@ class Skeleton:
 
     def __init__(self, urdf_text: str) -> None:
         self.urdf = parse_urdf(urdf_text)
-        self._xml = ElementTree.fromstring(urdf_text[urdf_text.index("<") :])
+        self._xml = parse_xml(urdf_text)
         self._model = model = self.urdf.pinocchio_model()
         self._data = model.createData()
         pin.framesForwardKinematics(model, self._data, pin.neutral(model))
