@@ -14,7 +14,7 @@ from ..inputs.problems import Problem
 from ..inputs.stream import Stream
 from ..model.urdf_file import read_urdf
 from ..pipeline import Pipeline
-from ..settings.parameter_file import load_parameters, parse_value, read_sections, read_values
+from ..settings.parameter_file import combine, load_parameters, parse_value, read_sections, read_values
 from ..settings.parameters import Parameters
 from ..settings.share import DEFAULT_ROBOT, preset_names
 
@@ -22,7 +22,7 @@ Routes = dict[str, list[Stream]]
 
 
 def add_setup_arguments(parser: argparse.ArgumentParser) -> None:
-    """Add BAG, --params, --urdf, --robot and --set."""
+    """Add BAG, --params, --urdf, --urdf-arguments, --robot and --set."""
     parser.add_argument("bag", type=Path, metavar="BAG", help="a bag's folder, or a .mcap, .db3 or .bag file")
     parser.add_argument("--params", type=Path, metavar="FILE", help="a ROS 2 parameter file")
     parser.add_argument(
@@ -31,6 +31,7 @@ def add_setup_arguments(parser: argparse.ArgumentParser) -> None:
         help="URDF or xacro, as a path or a package:// URL "
         "(default: the urdf parameter, then the bag's robot_description)",
     )
+    add_urdf_arguments(parser)
     parser.add_argument(
         "--robot",
         metavar="NAME",
@@ -47,19 +48,27 @@ def add_setup_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_urdf_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add --urdf-arguments."""
+    parser.add_argument(
+        "--urdf-arguments",
+        metavar="TEXT",
+        help="for a xacro file: 'name:=value' pairs, with spaces between them",
+    )
+
+
 def load_setup(args: argparse.Namespace) -> tuple[str, Parameters]:
     """Return the URDF's text and the parameters: the preset, then --params, then --set and --urdf."""
     overrides = {name: parse_value(value) for name, value in args.set}
     if args.urdf is not None:
         overrides["urdf"] = args.urdf
-    if args.params is None:
-        parameters = load_parameters(args.robot or DEFAULT_ROBOT, overrides=overrides)
-    elif args.robot is None:
-        parameters = load_parameters(args.params, overrides=overrides)
-    else:
-        parameters = load_parameters(args.robot).updated(read_values(args.params) | overrides)
+    if args.urdf_arguments is not None:
+        overrides["urdf_arguments"] = args.urdf_arguments
+    preset = load_parameters(args.robot).given if args.robot else {}
+    layers = [preset, read_values(args.params) if args.params else {}, overrides]
+    parameters = combine(*layers)
     if parameters["urdf"]:
-        return read_urdf(parameters["urdf"]), parameters
+        return read_urdf(parameters["urdf"], parameters["urdf_arguments"]), parameters
     for values in read_sections(args.params).values() if args.params else ():
         if values.get("robot_description"):
             return str(values["robot_description"]), parameters

@@ -5,7 +5,7 @@ from typing import Any
 from rcl_interfaces.msg import FloatingPointRange, ParameterDescriptor
 
 from ..settings.definitions import Definition
-from ..settings.parameter_file import belongs_to_ros, describes_robot, load_parameters
+from ..settings.parameter_file import belongs_to_ros, combine, means_default_robot
 from ..settings.parameters import Parameters, definitions_for
 from ..settings.share import DEFAULT_ROBOT
 
@@ -18,11 +18,9 @@ def declare(node: Any) -> Parameters:
     found = node.get_parameters_by_prefix("")
     given = {name: each.value for name, each in found.items() if not belongs_to_ros(name)}
     description = found["robot_description"].value if "robot_description" in found else ""
-    if any(map(describes_robot, given)):
-        parameters = Parameters(given)
-    else:
+    if means_default_robot(given):
         node.get_logger().info(f"no frames are given, so this is the preset {DEFAULT_ROBOT}")
-        parameters = load_parameters(DEFAULT_ROBOT, ({"urdf": ""} if description else {}) | given)
+    parameters = combine({"urdf": ""} if description else {}, given)
     for name, definition in definitions_for(parameters).items():
         if name in given:
             node.undeclare_parameter(name)

@@ -3,13 +3,14 @@
 import logging
 import re
 from collections.abc import Iterator, Mapping
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
 import yaml
 
 from ..errors import TiltEstimatorError
-from .parameters import Parameters
+from .parameters import Parameters, laid_over
 from .share import DEFAULT_ROBOT, preset_names, preset_path
 from .text import read_text
 
@@ -79,12 +80,18 @@ def load_parameters(
     """
     is_preset = isinstance(source, str) and (source in preset_names() or not re.search(r"[./\\]", source))
     path = preset_path(str(source)) if is_preset and not Path(source).is_file() else Path(source)
-    values = read_values(path)
-    if not any(map(describes_robot, values | dict(overrides or {}))):
-        values = read_values(preset_path(DEFAULT_ROBOT)) | values
-    if overrides and "feet" in overrides:
-        return Parameters(values).updated(overrides)
-    return Parameters(values | dict(overrides or {}))
+    return combine(read_values(path), overrides or {})
+
+
+def combine(*layers: Mapping[str, Any]) -> Parameters:
+    """Each layer of values over those before it, and all over the default robot's if that is meant."""
+    default = read_values(preset_path(DEFAULT_ROBOT)) if means_default_robot(*layers) else {}
+    return Parameters(reduce(laid_over, layers, default))
+
+
+def means_default_robot(*layers: Mapping[str, Any]) -> bool:
+    """The default robot is meant when no value names the frames of another."""
+    return not any(describes_robot(name) for layer in layers for name in layer)
 
 
 def read_values(path: Path) -> dict[str, Any]:
@@ -161,9 +168,9 @@ def dump_parameters(values: Mapping[str, Any]) -> str:
     tree: dict[str, Any] = {}
     for name, value in values.items():
         group, dot, leaf = name.rpartition(".")
-        (tree.setdefault(group, {}) if dot else tree)[leaf] = (
-            list(value) if isinstance(value, tuple) else value
-        )
+        # A foot may be named like a parameter, and one key cannot hold both a value and a group.
+        branch, key = (tree.setdefault(group, {}), leaf) if dot and group not in values else (tree, name)
+        branch[key] = list(value) if isinstance(value, tuple) else value
     return yaml.safe_dump({"/**": {KEY: tree}}, sort_keys=False, allow_unicode=True)
 
 

@@ -10,7 +10,7 @@ from typing import Any
 from ..errors import TiltEstimatorError, nearest
 from .definitions import DEFINITIONS, FOOT, Definition
 
-MAX_FEET = 32
+MAX_FEET, MAX_SLOTS = 32, 256
 _FEET = next(definition for definition in DEFINITIONS if definition.name == "feet")
 
 
@@ -38,10 +38,7 @@ class Parameters(Mapping[str, Any]):
 
     def updated(self, values: Mapping[str, Any]) -> "Parameters":
         """A copy with some values replaced. Feet that `feet` no longer names lose their values."""
-        known = definitions_for({**self._given, **values})
-        return Parameters(
-            {name: value for name, value in self._given.items() if name in known} | dict(values)
-        )
+        return Parameters(laid_over(self._given, values))
 
     def __getitem__(self, name: str) -> Any:
         return self._values[name]
@@ -69,15 +66,27 @@ class Parameters(Mapping[str, Any]):
         for name in needed:
             if not self[name]:
                 raise TiltEstimatorError(f"parameter {name} must not be {self[name]!r}")
+        if state_topic(self) and not any(self["state.joints"]):
+            raise TiltEstimatorError("parameter state.joints must name the joint in each slot of state.topic")
+
+
+def state_topic(parameters: Parameters) -> str:
+    """The maker's topic, if one is read. A foot named `state` keeps `state.topic` for its sensor."""
+    return "" if "state" in parameters["feet"] else str(parameters["state.topic"])
+
+
+def laid_over(below: Mapping[str, Any], above: Mapping[str, Any]) -> dict[str, Any]:
+    """Both sets of values, less those of the feet that `above` takes out of `feet`."""
+    gone = definitions_for(below).keys() - definitions_for(above).keys() if "feet" in above else set()
+    return {name: value for name, value in below.items() if name not in gone} | dict(above)
 
 
 def definitions_for(values: Mapping[str, Any]) -> dict[str, Definition]:
     """The definitions by name, with those of a foot repeated for each foot that `values` names."""
     feet = _checked(_FEET, values.get("feet", _FEET.default))
     definitions = {each.name: each for each in DEFINITIONS if FOOT not in each.name}
-    groups = {name.split(".")[0] for name in definitions}
     for foot in feet:
-        if foot in groups:
+        if f"{foot}.topic" in definitions and foot != "state":
             raise TiltEstimatorError(f"parameter feet: {foot!r} is the name of another parameter")
         for each in DEFINITIONS:
             if FOOT in each.name:
@@ -105,12 +114,21 @@ def _checked(definition: Definition, value: Any) -> Any:
             raise _refusal(definition, "true or false", value)
         return word == "true"
     if definition.kind == "names":
-        names = tuple(value) if isinstance(value, list | tuple) else ()
-        plain = all(isinstance(each, str) and each.strip() and each.isprintable() for each in names)
-        if not (plain and 0 < len(names) <= MAX_FEET and len(set(names)) == len(names)):
-            raise _refusal(definition, f"a list of 1 to {MAX_FEET} different names", value)
-        return names
+        return _names(definition, value)
     return _text(definition, value)
+
+
+def _names(definition: Definition, value: Any) -> tuple[str, ...]:
+    names = tuple(value) if isinstance(value, list | tuple) else ()
+    plain = all(isinstance(each, str) and each.isprintable() for each in names)
+    if definition.gaps:
+        if not (plain and 0 < len(names) <= MAX_SLOTS):
+            raise _refusal(definition, f"a list of 1 to {MAX_SLOTS} names, with '' for a gap", value)
+    elif not (
+        plain and 0 < len(names) <= MAX_FEET and len(set(names)) == len(names) and all(map(str.strip, names))
+    ):
+        raise _refusal(definition, f"a list of 1 to {MAX_FEET} different names", value)
+    return names
 
 
 def _number(definition: Definition, value: Any) -> float:

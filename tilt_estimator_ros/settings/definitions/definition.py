@@ -18,6 +18,8 @@ class Definition:
     choices: tuple[str, ...] = ()
     live: bool = False
     """Can change while the estimator runs."""
+    gaps: bool = False
+    """Names may be empty, and may repeat."""
 
 
 def offset(prefix: str, frame: str) -> tuple[Definition, ...]:

@@ -1,5 +1,6 @@
 """The input topics and their timing."""
 
+from ..makers import LAYOUTS
 from .definition import FOOT, Definition
 
 
@@ -11,15 +12,25 @@ def _time_offset(prefix: str) -> Definition:
 # fmt: off
 DEFINITIONS: tuple[Definition, ...] = (
     Definition("time_source", "text", "header",
-               "`receive` times every input by its arrival, for drivers whose stamps are 0 or unusable.",
+               "`receive` times every input by its arrivals, evened out, for drivers whose stamps are 0 or unusable.",
                choices=("header", "receive")),
     Definition("timeout", "number", 0.1,
                "The age in s at which joints or wrenches are stale, and the estimate is degraded.", (0.005, 0.5)),
     Definition("imu.topic", "text", "imu", "`sensor_msgs/Imu`. Its orientation is not used."),
-    Definition("joints.topic", "text", "joint_states", "`sensor_msgs/JointState`. Only positions are used."),
+    Definition("joints.topic", "text", "joint_states",
+               "`sensor_msgs/JointState`. Efforts and velocities are used only by `contact.source: effort`."),
     _time_offset("joints"),
+    Definition("state.topic", "text", "", "A maker's own message, read in place of `imu.topic` and `joints.topic`."),
+    Definition("state.message", "text", "unitree_hg/LowState", "Its type.", choices=tuple(LAYOUTS)),
+    Definition("state.joints", "names", ("",),
+               "The joint in each of its slots. Names that the URDF lacks or fixes are skipped.", gaps=True),
     Definition(f"{FOOT}.topic", "text", f"{FOOT}/wrench",
-               "`geometry_msgs/WrenchStamped`. Empty, in modes `desired_force` and `fixed`: the foot has no sensor."),
+               "The foot's sensor, for `contact.source: wrench`. Empty, in modes `desired_force` and `fixed`: none."),
+    Definition(f"{FOOT}.message", "text", "WrenchStamped", "Its type. `Float64` is Fz, and `Bool` a switch.",
+               choices=("WrenchStamped", "Wrench", "Float64", "Bool")),
+    Definition("contact.silence", "text", "stale",
+               "What a silent foot sensor means. `lifted` is for those that speak only while in contact.",
+               choices=("stale", "lifted")),
     Definition(f"{FOOT}.desired_topic", "text", f"{FOOT}/desired_wrench",
                "The planner's `geometry_msgs/WrenchStamped`, of which mode `desired_force` reads the force's z."),
     _time_offset(FOOT),
