@@ -60,7 +60,7 @@ class StampedReader:
 
     def motion(self, data: bytes) -> tuple[tuple[float, ...], tuple[float, ...]]:
         """The velocities and the efforts of the JointState that was read last."""
-        order = _order(data)
+        order = byte_order(data)
         try:
             velocities, end = _doubles(data, order, self._end)
             return velocities, _doubles(data, order, end)[0]
@@ -68,7 +68,7 @@ class StampedReader:
             raise Malformed("cut short") from None
 
     def _parse(self, data: bytes) -> _Layout:
-        order = _order(data)
+        order = byte_order(data)
         end, names = _skip_string(data, order, 12), ()
         if self._body:
             body, start = self._body, _to_double(end)
@@ -90,17 +90,22 @@ class StampedReader:
         return _Layout(len(data), data[:2], data[12 : end + 4], unpack, joints, start + 8 * count)
 
 
+def read_plain(data: bytes, body: str) -> tuple[float, ...]:
+    """The numbers of a message that has no header, by their `struct` format."""
+    body = byte_order(data) + body
+    if not 0 <= len(data) - 4 - calcsize(body) < 8:
+        raise Malformed("of the wrong length")
+    return tuple([float(each) for each in unpack_from(body, data, 4)])
+
+
 def read_float(data: bytes) -> float:
     """A Float64's value."""
-    order = _order(data)
-    if not 12 <= len(data) < 20:
-        raise Malformed("of the wrong length")
-    return float(unpack_from(order + "d", data, 4)[0])
+    return read_plain(data, "d")[0]
 
 
 def read_string(data: bytes) -> str:
     """A String's text, of any length. Bytes that are not UTF-8 are read as Latin-1."""
-    order = _order(data[:4])
+    order = byte_order(data[:4])
     length = unpack_from(order + "I", data, 4)[0] if len(data) >= 8 else 1
     if not 0 <= len(data) - 8 - length < 8:
         raise Malformed("of the wrong length")
@@ -111,7 +116,8 @@ def read_string(data: bytes) -> str:
         return text.decode("latin-1")
 
 
-def _order(data: bytes) -> str:
+def byte_order(data: bytes) -> str:
+    """A message's byte order, as `struct` spells it."""
     if len(data) > MAX_MESSAGE_BYTES:
         raise Malformed(f"larger than the limit of {MAX_MESSAGE_BYTES // 10**6} MB")
     if data[:2] not in (b"\0\0", b"\0\1"):

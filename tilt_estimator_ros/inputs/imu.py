@@ -1,29 +1,47 @@
 """The IMU, whose stamps are the estimator's clock. Only sane samples, in order, get past here."""
 
 from collections import deque
-from collections.abc import Callable
 from itertools import pairwise
 from math import dist, hypot
+from typing import Any, Final, Protocol
 
 from ..core.estimator import LARGEST_ACCEL, LARGEST_GYRO, LONGEST_STEP_S
-from ..model.vectors import Vector
+from ..model.vectors import ZERO, Vector
 from ..settings.parameters import Parameters
 from . import cdr
 from .problems import Problems
-from .stream import SECOND, Stream
+from .stream import Stream
+from .timing import LOOP, SECOND, Beat
 
-LEAST_STEP = 1000
-LONGEST_STEP = round(LONGEST_STEP_S * SECOND)
-LOOP = SECOND
-"""Stamps that go back by more than this have started again."""
-LOOP_SAMPLES = 5
-LATEST = (2**31 - 10**6) * SECOND
+LEAST_STEP: Final = 1000
+LONGEST_STEP: Final = round(LONGEST_STEP_S * SECOND)
+LOOP_SAMPLES: Final = 5
+LATEST: Final = (2**31 - 10**6) * SECOND
 """A ROS stamp cannot go much further."""
-FROZEN = SECOND // 10
-GAP = SECOND // 20
+FROZEN: Final = SECOND // 10
+GAP: Final = SECOND // 20
+TURNS: Final = 4
+"""A topic on which gyro and accelerometer have been zero in turn this often carries two streams."""
+LONGEST_TURN: Final = 32
 
 Sample = tuple[int, int, Vector, Vector]
 """The stamp, when it came, the gyro and the accelerometer."""
+
+
+class ImuListener(Protocol):
+    """What takes the IMU's samples."""
+
+    def on_imu(self, stamp: int, received: int, gyro: Vector, accel: Vector) -> None:
+        """Times are in ns."""
+
+    def on_loop(self) -> None:
+        """The stamps have started again."""
+
+    def on_break(self) -> None:
+        """Samples were lost or false, though their stamps do not show it."""
+
+    def on_glitch(self) -> None:
+        """A sample was corrupt."""
 
 
 class ImuStream(Stream):
@@ -33,16 +51,18 @@ class ImuStream(Stream):
         self,
         parameters: Parameters,
         problems: Problems,
-        on_sample: Callable[[int, int, Vector, Vector], None],
-        on_loop: Callable[[], None],
-        on_break: Callable[[], None],
-        on_glitch: Callable[[], None],
+        listener: ImuListener,
+        parameter: str = "imu.topic",
+        message_type: str = "sensor_msgs/msg/Imu",
     ) -> None:
-        super().__init__(parameters, "imu.topic", "sensor_msgs/msg/Imu", True, problems)
-        self._gyro_scale, self._accel_scale = parameters["imu.gyro_scale"], parameters["imu.accel_scale"]
-        self._on_sample, self._on_loop, self._on_break = on_sample, on_loop, on_break
-        self._on_glitch = on_glitch
-        self._read = cdr.StampedReader(cdr.IMU).read
+        super().__init__(parameters, parameter, message_type, True, problems)
+        self._gyro_scale: float = parameters["imu.gyro_scale"]
+        self._accel_scale: float = parameters["imu.accel_scale"]
+        self._listener = listener
+        self._reader = cdr.StampedReader(cdr.IMU)
+        self._beat = Beat(self._on_beat) if self._by_arrival else None
+        self._offered = self._turns = self._turned = 0
+        self._gyros_turn = False
         self.gaps = self.longest_gap = 0
         self._last: Sample | None = None
         self._held: list[Sample] = []
@@ -52,6 +72,8 @@ class ImuStream(Stream):
 
     def flush(self) -> None:
         """No more samples will come, so use one that was held after a short gap."""
+        if self._beat:
+            self._beat.flush()
         if self._held and self._last and 0 < self._held[0][0] - self.stamp <= LONGEST_STEP:
             self._release()
 
@@ -59,18 +81,35 @@ class ImuStream(Stream):
         """Count a message that is not used, and pass it on if it was corrupt."""
         super().drop(kind, why, cure, severity)
         if kind in ("unreadable", "values", "range", "spike"):
-            self._on_glitch()
+            self._listener.on_glitch()
 
     def _take(self, data: bytes, received_ns: int) -> None:
-        stamp, _, (gx, gy, gz, ax, ay, az) = self._read(data)
+        stamp, _, values = self._reader.read(data)
+        if self._beat:
+            self._beat.add(received_ns, values)
+        else:
+            self._offer(stamp, received_ns, values)
+
+    def _on_beat(self, time: int, value: Any) -> None:
+        self._offer(time, time, value)
+
+    def _offer(self, stamp: int, received: int, value: Any) -> None:
+        gx, gy, gz, ax, ay, az = value
         k, j = self._gyro_scale, self._accel_scale
         gyro, accel = (k * gx, k * gy, k * gz), (j * ax, j * ay, j * az)
         if not (hypot(*gyro) < LARGEST_GYRO and hypot(*accel) < LARGEST_ACCEL):
             self._refuse(gyro, accel)
             return
-        if self._by_arrival:
-            stamp = received_ns
-        sample, step = (stamp, received_ns, gyro, accel), stamp - self.stamp
+        if self._is_half(gyro, accel):
+            why = "in which the gyro and the accelerometer are zero in turn: the driver sends them as two streams."
+            self.drop(
+                "halves", f"{why} Have it unite them, as RealSense's unite_imu_method does", severity="error"
+            )
+            return
+        if stamp == self._offered:
+            self._shared_stamps += 1
+        self._offered = stamp
+        sample, step = (stamp, received, gyro, accel), stamp - self.stamp
         if self._last and LEAST_STEP <= step <= SECOND // 50 + 3.0 * self.period:
             if self._held:
                 self._abandon()
@@ -80,6 +119,19 @@ class ImuStream(Stream):
             self.drop("late", "that came out of order, or repeat a stamp")
         else:
             self._hold(sample, step)
+
+    def _is_half(self, gyro: Vector, accel: Vector) -> bool:
+        """Whether messages with a gyro alone and with an accelerometer alone have been taking turns."""
+        gyros_turn = accel == ZERO
+        if not gyros_turn and gyro != ZERO:
+            self._turns = 0
+        elif gyros_turn != self._gyros_turn:
+            self._turns += 1
+        elif self._turns and self.count - self._turned > LONGEST_TURN:
+            self._turns = 0
+        if gyros_turn != self._gyros_turn:
+            self._gyros_turn, self._turned = gyros_turn, self.count
+        return self._turns >= TURNS
 
     def _refuse(self, gyro: Vector, accel: Vector) -> None:
         if hypot(*gyro) < 40.0 * LARGEST_GYRO and hypot(*accel) < LARGEST_ACCEL:
@@ -115,7 +167,7 @@ class ImuStream(Stream):
         if self._last and step < 0:
             self.note("loop", f"its stamps went back by {-step / SECOND:.3f} s, so the estimate starts again")
             self._last = None
-            self._on_loop()
+            self._listener.on_loop()
         elif self._last and step > LONGEST_STEP:
             kept = "the heading and position are kept, and the tilt converges again"
             self.note("jump", f"its stamps jumped ahead by {step / SECOND:.3f} s; {kept}")
@@ -149,13 +201,13 @@ class ImuStream(Stream):
         if self._late:
             if self._late * self.period > GAP:
                 self._problems.passed(f"{self.parameter} frozen")
-                self._on_break()
+                self._listener.on_break()
             self._late = 0
         if self._spikes:
             self._spikes = []
         self._last = sample
         self._mark(stamp, received)
-        self._on_sample(stamp, received, gyro, accel)
+        self._listener.on_imu(stamp, received, gyro, accel)
 
     def _is_spike(self, sample: Sample, last: Sample) -> bool:
         """Whether a sample leaps from the last by enough to do harm, with no neighbour to bear it out."""

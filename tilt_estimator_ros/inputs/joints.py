@@ -12,16 +12,22 @@ from typing import Any
 
 from ..model.chain import picker
 from ..model.kinematics import Kinematics, Positions
-from ..settings.parameters import Parameters
+from ..settings.parameters import Parameters, state_topic
 from .cdr import JOINT_STATE, StampedReader
+from .fixed_pose import FixedPose
 from .problems import Problems, listed
-from .stream import NEVER, SECOND, Queued
+from .stream import Queued
+from .timing import NEVER, SECOND
 
 LARGEST_JUMP, FASTEST = 0.15, 40.0
 """A joint that the estimate needs moves by no more than this many rad, plus this many a second."""
 LARGEST_POSITION = 1e6
 MOST_GROUPS = 64
+SECOND_PUBLISHER = "between the real ones: a second publisher, such as joint_state_publisher. Stop it"
 FROZEN = SECOND // 16
+
+Motion = tuple[Positions, Positions]
+"""A message's velocities and efforts."""
 
 
 @dataclass
@@ -56,7 +62,7 @@ class _Layout:
 
 
 class JointStream(Queued):
-    """A JointState topic."""
+    """A JointState topic, or the joints in a maker's message."""
 
     def __init__(self, parameters: Parameters, kinematics: Kinematics, problems: Problems) -> None:
         self._kinematics = kinematics
@@ -71,7 +77,21 @@ class JointStream(Queued):
         self._unknown: list[str] = []
         turning = {joint.name for joint in kinematics.urdf.joints if joint.kind != "prismatic"}
         self._turns = [name in turning for name in kinematics.joint_names]
-        super().__init__(parameters, "joints.topic", "sensor_msgs/msg/JointState", True, problems)
+        self._fixed_pose = FixedPose(kinematics.pick)
+        parameter = "state.topic" if state_topic(parameters) else "joints.topic"
+        super().__init__(parameters, parameter, "sensor_msgs/msg/JointState", True, problems, "joints")
+
+    def has(self, name: str) -> bool:
+        """Whether the model has a joint of this name that moves."""
+        return name in self._index
+
+    def put(
+        self, stamp: int, received: int, names: tuple[str, ...], values: Positions, motion: Motion
+    ) -> None:
+        """Take the joints out of a message that another stream has read and timed."""
+        self.count += 1
+        if layout := self._layout_for(names):
+            self._enqueue(stamp, received, (layout, values, motion if self._with_efforts else None))
 
     def forget(self) -> None:
         """Drop what was used so far, since the IMU's time has gone back."""
@@ -111,8 +131,9 @@ class JointStream(Queued):
                 return len(group.joints) > 3
         return False
 
-    def complain(self, now: int, received: int) -> None:
-        """Say why the stream is stale at the IMU's time `now`."""
+    def complain(self, received: int) -> None:
+        """Say why the stream was stale at the last IMU sample, which came at `received`."""
+        now = self._now
         seen = frozenset().union(*(group.joints for group in self._groups.values()))
         silent = {
             i for i in self._needed if i in self._owners and now - self._owners[i].stamp > self._timeout
@@ -130,23 +151,24 @@ class JointStream(Queued):
         elif silent and now - self._used <= self._timeout:
             self.note("stale", f"the joints {listed([names[i] for i in sorted(silent)])} have stopped coming")
         else:
-            super().complain(now, received)
+            super().complain(received)
 
     def _take(self, data: bytes, received_ns: int) -> None:
         stamp, names, values = self._reader.read(data)
         if len(names) != len(values) or not names:
             self.drop("length", f"such as one with {len(names)} names and {len(values)} positions")
             return
-        if names is not self._last_names:
-            self._last_names, self._last_layout = names, self._layout(names)
-        if layout := self._last_layout:
+        if layout := self._layout_for(names):
             motion = self._reader.motion(data) if self._with_efforts else None
-            self._push(stamp, received_ns, (layout, values, motion))
+            self._push(stamp, received_ns, (layout, values, motion), layout.group.joints)
 
     def _use(self, stamp: int, now: int, value: Any) -> bool:
         layout, values, motion = value
         group, before = layout.group, self._positions
         positions = layout.merge(values + before)
+        if self._fixed_pose.is_in(stamp, values, positions):
+            self.drop("second", f"of one fixed pose {SECOND_PUBLISHER}", severity="error")
+            return False
         moved = dist(positions, before)
         if not moved < LARGEST_JUMP or (moved and not any(values)):
             positions = self._vetted(group, stamp, positions)
@@ -154,6 +176,7 @@ class JointStream(Queued):
                 return False
             moved = dist(positions, before)
         if stamp <= group.stamp:
+            self._shared_stamps += stamp == group.stamp
             self.drop("late", "that came out of order, or repeat a stamp")
             return False
         if stamp - group.stamp < self._timeout:
@@ -195,8 +218,7 @@ class JointStream(Queued):
         was_zero, is_zero = (not any(each[i] for i in fresh) for each in (before, positions))
         if was_zero != is_zero and len(fresh) > 2 and max(jumps.values()) > 0.02:
             if is_zero:
-                why = "of all zeros between the real ones: a second publisher, such as joint_state_publisher. Stop it"
-                self.drop("zeros", why, severity="error")
+                self.drop("second", f"of all zeros {SECOND_PUBLISHER}", severity="error")
                 return False
             group.history.clear()
             group.stamp = NEVER
@@ -235,13 +257,18 @@ class JointStream(Queued):
                 carried[joint] += ratio * self._change(joint, earlier, latest)
         return tuple(carried)
 
+    def _layout_for(self, names: tuple[str, ...]) -> _Layout | None:
+        if names is not self._last_names:
+            self._last_names, self._last_layout = names, self._layout(names)
+        return self._last_layout
+
     def _layout(self, names: tuple[str, ...]) -> _Layout | None:
         if names in self._layouts:
             return self._layouts[names]
         if len(self._layouts) >= MOST_GROUPS:
             self._layouts.clear()
             self._groups = {group.joints: group for group in self._active}
-        self._unknown = [name for name in names if name not in self._index][:50] or self._unknown
+        self._unknown = [name for name in names if name and name not in self._index][:50] or self._unknown
         column = {self._index[name]: i for i, name in enumerate(names) if name in self._index}
         followers = self._kinematics.followers(set(column))
         joints = frozenset(column).union(index for index, *_ in followers)

@@ -1,24 +1,26 @@
 """All the input topics, lined up on the IMU's stamps into samples."""
 
 from statistics import median
-from typing import Protocol
+from typing import Final, Protocol
 
+from ..core.contacts import Wrench
 from ..core.sample import Sample
 from ..errors import TiltEstimatorError
 from ..model.kinematics import Kinematics
-from ..model.vectors import Vector
-from ..settings.parameters import Parameters
+from ..model.vectors import GRAVITY, Vector
+from ..settings.parameters import Parameters, state_topic
 from .imu import ImuStream
 from .joints import JointStream
 from .problems import Problems
-from .stream import SECOND, Queued, Stream
+from .state import StateStream
+from .stream import Queued, Stream
+from .timing import SECOND, Envelope
 from .wrenches import WrenchStream
 from .yaw import YawStream
 
-GRACE = SECOND
+GRACE: Final = SECOND
 """How long an input may take to appear before that is said."""
-SLOWEST_HZ = 45.0
-LARGEST_SKEW = SECOND // 40
+LARGEST_SKEW: Final = SECOND // 40
 
 
 class Listener(Protocol):
@@ -46,11 +48,15 @@ class Lineup:
     def __init__(
         self, parameters: Parameters, kinematics: Kinematics, reports: Problems, listener: Listener
     ) -> None:
-        self._listener = listener
-        self.imu = ImuStream(
-            parameters, reports, self._on_imu, self._on_loop, listener.on_break, listener.on_glitch
-        )
+        self._listener, self._kinematics = listener, kinematics
         self._joints = JointStream(parameters, kinematics, reports)
+        self._envelope = Envelope() if state_topic(parameters) else None
+        """A maker's clock paces the estimate, but means nothing to others: they get stamps on the arrivals' clock."""
+        self.imu: ImuStream = (
+            StateStream(parameters, reports, self, self._joints)
+            if self._envelope
+            else ImuStream(parameters, reports, self)
+        )
         mode, feet = parameters["anchor.mode"], parameters["feet"]
 
         def wrenches(suffix: str, required: bool) -> list[WrenchStream | None]:
@@ -67,14 +73,17 @@ class Lineup:
             self._wrenches = wrenches("topic", mode in ("cop", "measured_force"))
         self._desired = wrenches("desired_topic", True) if mode == "desired_force" else []
         self._yaw = YawStream(parameters, reports) if parameters["yaw.topic"] else None
+        self._switches = [(foot, each) for foot, each in enumerate(self._wrenches) if each and each.is_switch]
+        self._least_share: float = 2.0 * parameters["contact.on_ratio"]
         self._queued: list[Queued] = [self._joints, *filter(None, self._wrenches + self._desired)]
-        self.streams: list[Stream] = [self.imu, *self._queued, *filter(None, [self._yaw])]
-        """The IMU comes first."""
+        topics = self._queued[1:] if self._envelope else self._queued
+        self.streams: list[Stream] = [self.imu, *topics, *filter(None, [self._yaw])]
+        """One for each topic. That of the IMU comes first."""
         self._refuse_shared_topics()
         self._planned_support = mode == "desired_force"
         self._stale: list[Queued] = []
         self._began: int | None = None
-        self._next_complaint = 0
+        self._next_complaint = self._next_review = 0
         self.fault = ""
         """Which inputs are missing or stale, in words, if any are."""
         self.complete = True
@@ -84,33 +93,51 @@ class Lineup:
         """At the end of a bag, say what has not been said."""
         self.review()
         if not estimated and self._began is not None:
-            self._joints.complain(self.imu.stamp, self.imu.received)
+            self._joints.complain(self.imu.received)
 
     def review(self) -> None:
         """Name the topics that are slow, or whose stamps are skewed."""
-        for stream in (self.imu, self._joints, *filter(None, self._wrenches)):
-            if stream.period > SECOND / SLOWEST_HZ:
-                stream.note(
-                    "rate", f"its rate is only {SECOND / stream.period:.0f} Hz; publish at 100 Hz or more"
-                )
+        for stream in self.streams:
+            if stream is not self._yaw and stream not in self._desired:
+                stream.review()
         for queued in self._queued:
+            if queued.intermittent and not queued.count and self.imu.stamp - self.imu.first_stamp > 5 * GRACE:
+                queued.note(
+                    "unheard", f"no message has come, so the foot counts as lifted; check {queued.parameter}"
+                )
             skew = median(queued.skews)
             if not queued.stale and abs(skew) > LARGEST_SKEW + queued.period:
                 queued.note_offset(skew / SECOND, "warning")
 
-    def _on_loop(self) -> None:
+    def on_break(self) -> None:
+        """IMU samples were lost or false."""
+        self._listener.on_break()
+
+    def on_glitch(self) -> None:
+        """An IMU sample was corrupt."""
+        self._listener.on_glitch()
+
+    def on_loop(self) -> None:
+        """The IMU's stamps have started again."""
         self._listener.on_loop()
+        if self._envelope:
+            self._envelope.forget()
         self._began = None
         for stream in self._queued:
             stream.forget()
 
-    def _on_imu(self, stamp: int, received: int, gyro: Vector, accel: Vector) -> None:
+    def on_imu(self, time: int, received: int, gyro: Vector, accel: Vector) -> None:
+        """Make a sample. `time` is on the IMU's own clock."""
         if self._began is None:
-            self._began, self._next_complaint = stamp, stamp + GRACE
-        joints = self._joints.at(stamp, received)
+            self._began = time
+            self._next_complaint = self._next_review = time + GRACE
+        stamp = self._envelope.lay(time, received) if self._envelope else time
+        joints = self._joints.at(time, received)
         if self._joints.stopped_dead() and self._listener.robot_moves(stamp, gyro):
             joints, self._joints.stale = None, True
         wrenches = [stream.at(stamp, received) if stream else None for stream in self._wrenches]
+        if self._switches:
+            self._share_weight(wrenches)
         desired = None
         if self._desired:
             planned = [stream.at(stamp, received) if stream else None for stream in self._desired]
@@ -118,11 +145,21 @@ class Lineup:
         yaw = self._yaw.at(received) if self._yaw else None
         stale = [stream for stream in self._queued if stream.stale]
         if stale or self._stale:
-            self._find_fault(stale, stamp, received)
+            self._find_fault(stale, time, received)
         sample = Sample(
             gyro, accel, joints, wrenches, desired, yaw, self._joints.efforts, self._joints.velocities
         )
-        self._listener.on_sample(stamp, (stamp - self._began) / SECOND, sample)
+        self._listener.on_sample(stamp, (time - self._began) / SECOND, sample)
+        if time >= self._next_review:
+            self._next_review = time + GRACE
+            self.review()
+
+    def _share_weight(self, wrenches: list[Wrench | None]) -> None:
+        """A switch tells no force, so the feet whose switches are closed carry equal shares."""
+        closed = [(foot, each) for foot, each in self._switches if (wrench := wrenches[foot]) and wrench[2]]
+        for foot, switch in closed:
+            load = max(1.0 / len(closed), self._least_share) * self._kinematics.mass * GRAVITY
+            wrenches[foot] = switch.reading(load, self._kinematics.sensors[foot])
 
     def _find_fault(self, stale: list[Queued], stamp: int, received: int) -> None:
         # With the planner's forces to go by, a force sensor that was never there is no fault.
@@ -135,7 +172,7 @@ class Lineup:
         if stamp >= self._next_complaint or (newly and stamp - self._began > GRACE):
             self._next_complaint = stamp + GRACE
             for stream in faulty:
-                stream.complain(stamp, received)
+                stream.complain(received)
         self._stale = stale
         self.complete = not any(each.required for each in stale)
         self.fault = f"no fresh data on {', '.join(stream.topic for stream in faulty)}" if faulty else ""

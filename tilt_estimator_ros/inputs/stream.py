@@ -2,19 +2,22 @@
 
 from bisect import insort
 from collections import deque
-from typing import Any
+from typing import Any, Final
 
 from ..settings.parameters import Parameters
 from .cdr import Malformed
 from .problems import Problem, Problems
+from .timing import NEVER, SECOND, Beat
 
-SECOND = 1_000_000_000
-QUEUE = 2048
-OTHER_CLOCK = SECOND // 2
-NEVER = -(10**20)
-WILD = SECOND // 20
+__all__ = ["LEAST_PATIENCE", "NEVER", "QUEUE", "SECOND", "Queued", "Stream"]
+
+QUEUE: Final = 2048
+MOST_SENDERS: Final = 64
+SLOWEST_HZ: Final = 45.0
+OTHER_CLOCK: Final = SECOND // 2
+WILD: Final = SECOND // 20
 """A message that came this long before one with an earlier stamp has a false stamp."""
-LEAST_PATIENCE = SECOND // 50
+LEAST_PATIENCE: Final = SECOND // 50
 """A stream counts as silent after this long, or three of its periods."""
 
 
@@ -29,14 +32,17 @@ class Stream:
         self.count = self.dropped = 0
         self.whole = True
         """Whether one message holds all that the topic has to say of an instant."""
+        self.intermittent = False
+        """Whether silence is a reading: that of a foot in the air."""
         self.first_stamp = self.stamp = self.received = 0
         """The stamps of the first and the last message, and when the last came."""
         self.period = 0.0
         """A running mean."""
-        self._by_arrival = parameters["time_source"] == "receive"
+        self._by_arrival: bool = parameters["time_source"] == "receive"
         self._problems = problems
         self._drops: dict[str, int] = {}
-        self._steps = 0
+        self._timeout = round(parameters["timeout"] * SECOND)
+        self._steps = self._shared_stamps = 0
 
     def receive(self, data: bytes, received_ns: int) -> None:
         """Take a message. One that is of no use is dropped and counted."""
@@ -56,6 +62,19 @@ class Stream:
         """Say something about this topic."""
         self._problems.note(f"{self.parameter} {kind}", Problem(severity, f"{self.topic}: {text}", cure))
 
+    def review(self) -> None:
+        """Say so if the topic is slow, or if the clock that stamps it is."""
+        hertz = SECOND / self.period if self.period else 0.0
+        slow = 0.0 < hertz < SLOWEST_HZ
+        if hertz and 2 * self._shared_stamps > self.count:
+            text = (
+                f"its stamps advance only {hertz:.0f} times a second, so most messages share one, as under a"
+            )
+            text += " slow /clock: publish that faster, or ignore the stamps"
+            self.note("rate", text, "time_source: receive", "error" if slow else "warning")
+        elif slow:
+            self.note("rate", f"its rate is only {hertz:.0f} Hz; publish at 100 Hz or more")
+
     def _take(self, data: bytes, received_ns: int) -> None:
         raise NotImplementedError
 
@@ -63,7 +82,7 @@ class Stream:
         step = stamp - self.stamp
         if not self.received and not self.stamp:
             self.first_stamp = stamp
-        elif 0 < step < SECOND:
+        elif 0 < step < (self._timeout if self.intermittent else SECOND):
             if self._steps < 200:
                 self._steps += 1
             self.period += (step - self.period) / self._steps
@@ -77,12 +96,18 @@ class Queued(Stream):
     """
 
     def __init__(
-        self, parameters: Parameters, parameter: str, message_type: str, required: bool, problems: Problems
+        self,
+        parameters: Parameters,
+        parameter: str,
+        message_type: str,
+        required: bool,
+        problems: Problems,
+        group: str,
     ) -> None:
         super().__init__(parameters, parameter, message_type, required, problems)
-        self._offset_name = f"{parameter.rpartition('.')[0]}.time_offset"
+        self._offset_name = f"{group}.time_offset"
         self._offset = round(parameters[self._offset_name] * SECOND)
-        self._timeout = round(parameters["timeout"] * SECOND)
+        self._beats: dict[object, Beat] = {}
         self._queue: deque[tuple[int, int, Any]] = deque(maxlen=QUEUE)
         self.stale = True
         """Whether, at the last IMU sample, the newest usable message was older than `timeout`."""
@@ -100,10 +125,10 @@ class Queued(Stream):
         """Drop what was used so far, since the IMU's time has gone back."""
         self._used = self._used_at = self._used_came = NEVER
 
-    def complain(self, now: int, received: int) -> None:
-        """Say why the stream is stale at the IMU's time `now`."""
+    def complain(self, received: int) -> None:
+        """Say why the stream was stale at the last IMU sample, which came at `received`."""
         severity = "error" if self.required and self._used == NEVER else "warning"
-        offset = (self.stamp - self.received - now + received) / SECOND
+        offset = (self.stamp - self.received - self._now + received) / SECOND
         if not self.count:
             self.note("stale", f"no message has come; check {self.parameter}", "", severity)
         elif received - self.received > self._timeout:
@@ -130,8 +155,22 @@ class Queued(Stream):
         for kind in ("stale", "clock"):
             self._problems.passed(f"{self.parameter} {kind}")
 
-    def _push(self, stamp: int, received: int, value: Any) -> None:
-        stamp = (received if self._by_arrival else stamp) + self._offset
+    def _push(self, stamp: int, received: int, value: Any, sender: object = None) -> None:
+        """Each `sender` on the topic has a beat of its own."""
+        if not self._by_arrival:
+            self._enqueue(stamp, received, value)
+            return
+        if sender not in self._beats:
+            if len(self._beats) == MOST_SENDERS:
+                self._beats.pop(next(iter(self._beats))).flush()
+            self._beats[sender] = Beat(self._on_beat)
+        self._beats[sender].add(received, value)
+
+    def _on_beat(self, time: int, value: Any) -> None:
+        self._enqueue(time, time, value)
+
+    def _enqueue(self, stamp: int, received: int, value: Any) -> None:
+        stamp += self._offset
         queue = self._queue
         self._mark(stamp, received)
         if not queue or stamp >= queue[-1][0]:
@@ -147,6 +186,8 @@ class Queued(Stream):
 
     def _catch_up(self, now: int, received: int) -> None:
         """Use the messages up to the IMU's time `now`, which came at `received`."""
+        for beat in self._beats.values():
+            beat.keep_up(self._now, now)
         queue, self._now = self._queue, now
         while queue and queue[0][0] <= now:
             stamp, came, value = queue.popleft()

@@ -7,7 +7,8 @@ from ..core.heading import Yaw
 from ..settings.parameters import Parameters
 from . import cdr
 from .problems import Problems
-from .stream import QUEUE, SECOND, Stream
+from .stream import QUEUE, Stream
+from .timing import SECOND
 
 _YAW_TYPES: dict[str, tuple[str, str]] = {
     "Float64": ("std_msgs/msg/Float64", ""),

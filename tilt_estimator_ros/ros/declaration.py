@@ -8,6 +8,7 @@ from ..settings.definitions import Definition
 from ..settings.parameter_file import belongs_to_ros, combine, means_default_robot
 from ..settings.parameters import Parameters, definitions_for
 from ..settings.share import DEFAULT_ROBOT
+from .intake import require_makers_package
 
 
 def declare(node: Any) -> Parameters:
@@ -21,6 +22,7 @@ def declare(node: Any) -> Parameters:
     if means_default_robot(given):
         node.get_logger().info(f"no frames are given, so this is the preset {DEFAULT_ROBOT}")
     parameters = combine({"urdf": ""} if description else {}, given)
+    require_makers_package(parameters)
     for name, definition in definitions_for(parameters).items():
         if name in given:
             node.undeclare_parameter(name)

@@ -14,13 +14,15 @@ from rclpy.subscription import Subscription
 from ..errors import TiltEstimatorError
 from ..inputs.stream import SECOND, Stream
 from ..pipeline import Pipeline
-from ..settings.parameters import Parameters
+from ..settings.makers import LAYOUTS, ros_type
+from ..settings.parameters import Parameters, state_topic
 from . import private
 
 CALLBACKS_GET_INFO = hasattr(Subscription, "CallbackType")
 DEPTH = 1000
 CLOCK_CREEP = 2000
 """How far two computers' clocks may drift apart from one sample to the next, in ns."""
+UNNUMBERED = 2**64 - 1
 BACKLOG = 400_000
 START = 100
 """For this many samples every topic is emptied, to learn what it carries."""
@@ -32,6 +34,20 @@ def message_class(name: str) -> Any:
     """The class of a type such as `sensor_msgs/msg/Imu`."""
     package, _, kind = name.split("/")
     return getattr(import_module(f"{package}.msg"), kind)
+
+
+def require_makers_package(parameters: Parameters) -> None:
+    """A subscription needs its type's compiled support, which only the maker's package has."""
+    message = parameters["state.message"]
+    try:
+        if state_topic(parameters):
+            message_class(ros_type(message))
+    except (ImportError, AttributeError):
+        package = message.partition("/")[0]
+        raise TiltEstimatorError(
+            f"{message} (state.message) needs the package {package}: build it from {LAYOUTS[message].origin} "
+            "with colcon, and source that workspace's install/setup.bash"
+        ) from None
 
 
 def create(make: Callable[..., Any], message_type: str, topic: str, *arguments: Any, **options: Any) -> Any:
@@ -73,12 +89,16 @@ class Intake:
         self._imu, self._lock, self._before = pipeline.imu, lock, before
         self._max_latency = round(parameters["max_latency"] * SECOND)
         self._by_stamp = parameters["time_source"] == "header"
-        simulated = not self._by_stamp and node.get_parameter("use_sim_time").value
+        self.needs_clock = not self._by_stamp or bool(state_topic(parameters))
+        """Whether the samples' stamps come from their arrivals."""
+        simulated = self.needs_clock and node.get_parameter("use_sim_time").value
         self._clock = node.get_clock() if simulated else None
         self.behind = False
         """Whether the sample in hand is too old to publish."""
-        self.late = self.lost = 0
-        """IMU samples that waited too long to be published, and those that never reached the node."""
+        self.late = 0
+        """IMU samples that waited too long to be published."""
+        self.lost: int | None = None
+        """Those that never reached the node. None unless the middleware numbers them: Cyclone DDS does not."""
         self.one_publisher = False
         self._behind_since = self._sequence = 0
         self._transit = 2**63
@@ -149,7 +169,9 @@ class Intake:
     def _handle_imu(self, data: bytes, info: dict[str, Any]) -> int:
         """Returns how long the sample had waited."""
         sequence = info.get("publication_sequence_number") or 0
-        if sequence > self._sequence + 1 > 1 and self.one_publisher:
+        if self.lost is None:
+            self.lost = 0 if 0 < sequence < UNNUMBERED else None
+        elif sequence > self._sequence + 1 > 1 and self.one_publisher:
             self.lost += sequence - self._sequence - 1
             self._imu.note("lost", f"{self.lost} messages were lost on the way, or overflowed the queue")
         self._sequence = sequence

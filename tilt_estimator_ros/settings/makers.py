@@ -24,6 +24,10 @@ class Layout(NamedTuple):
     ticks_in_ms: bool = False
     """Whether the tick's unit is well attested. If not, the arrivals must bear it out."""
 
+    def has(self, role: str) -> bool:
+        """Whether a field outside the slots has this role."""
+        return any(f"{role}:" in part for part in self.parts if isinstance(part, str))
+
 
 LAYOUTS: Final[dict[str, Layout]] = {
     "unitree_hg/LowState": Layout(

@@ -1,0 +1,139 @@
+"""Times for messages that have none. All are in ns.
+
+A sensor keeps a steadier pace than the way from it does, and that way can only delay a message. So the sensor's own
+pace is laid on the earliest arrivals.
+"""
+
+from collections import deque
+from collections.abc import Callable
+from typing import Any, Final
+
+SECOND: Final = 1_000_000_000
+NEVER: Final = -(10**20)
+LOOP: Final = SECOND
+"""A clock that goes back by more than this has started again."""
+LEAST_SPACING: Final = 10_000
+"""Times that are made here are at least this far apart."""
+MOST_HELD: Final = 2048
+MEMORY: Final = 1500
+"""The period is a mean over about a third of this many messages."""
+PULL: Final = 0.03
+"""The share of a message's lateness that is put down to the sensor, which lets the beat follow a drift."""
+
+
+class Envelope:
+    """Moves times from a sender's clock to the receiver's, by the shortest delay of the last second."""
+
+    def __init__(self) -> None:
+        self._delays: deque[tuple[int, int]] = deque()
+        """The arrival and the delay of each recent message that no later one has beaten."""
+        self._came = self._last = NEVER
+
+    def forget(self) -> None:
+        """The sender's clock has started again."""
+        self._delays.clear()
+
+    def lay(self, sent: int, came: int) -> int:
+        """The receiver's time of a message. It goes back only when the receiver's clock starts again."""
+        delays, delay = self._delays, came - sent
+        if came < self._came - LOOP:
+            self._last = NEVER
+        while delays and delays[-1][1] >= delay:
+            delays.pop()
+        delays.append((came, delay))
+        if len(delays) > MOST_HELD:
+            delays.popleft()
+        while came - delays[0][0] > SECOND:
+            delays.popleft()
+        self._came, self._last = came, max(sent + delays[0][1], self._last + LEAST_SPACING)
+        return self._last
+
+
+class Beat:
+    """Evens out arrivals, and calls `use` with each message's time and value, in order.
+
+    A message that is over half a period late either begins a burst or follows a loss. It is held until the next ones
+    show which: a burst catches up with the beat, and after a loss they stay as late.
+    """
+
+    def __init__(self, use: Callable[[int, Any], None]) -> None:
+        self._use = use
+        self._held: deque[tuple[int, Any]] = deque()
+        self._period = 0.0
+        self._time = self._came = self._mark = NEVER
+        """The last time given, the last arrival, and the arrival up to which the period has been learnt."""
+        self._unlearnt = self._learnt = 0
+        self._promptest = 0
+        """How many are held up to the one that was least late."""
+        self._loss = 0.0
+
+    def add(self, came: int, value: Any) -> None:
+        """Take a message and its arrival."""
+        if self._came == NEVER or came < self._came - LOOP:
+            self.flush()
+            self._time = self._came = self._mark = came
+            self._use(came, value)
+        else:
+            self._came = max(came, self._came)
+            self._hold(self._came, value)
+
+    def keep_up(self, since: int, now: int) -> None:
+        """Give what is due, if the IMU's time has run from `since` to `now` through the same burst."""
+        held, period = self._held, round(self._period)
+        while (
+            held
+            and period
+            and since - 2 * period < self._time <= now - period
+            and now < held[0][0] - period // 2
+        ):
+            self._promptest = max(self._promptest - 1, 1)
+            self._give(1, self._time + period)
+
+    def flush(self) -> None:
+        """Give all that is held."""
+        while self._held:
+            self._accept_loss()
+
+    def _hold(self, came: int, value: Any) -> None:
+        held, half = self._held, 0.5 * self._period
+        held.append((came, value))
+        count = len(held)
+        late = self._lateness(count)
+        if late <= half:
+            self._give(count, came - round((1.0 - PULL) * max(late, 0.0)))
+            self._learn(came, 0.0)
+        elif count == 1 or late <= self._lateness(self._promptest) - half:
+            self._promptest = count
+        elif came - held[self._promptest - 1][0] > 3.0 * half:
+            self._accept_loss()
+        if len(held) >= MOST_HELD:
+            self.flush()
+
+    def _lateness(self, count: int) -> float:
+        return self._held[count - 1][0] - self._time - count * self._period
+
+    def _accept_loss(self) -> None:
+        came, loss = self._held[self._promptest - 1][0], self._lateness(self._promptest)
+        self._give(self._promptest, came)
+        self._learn(came, loss)
+        rest = list(self._held)
+        self._held.clear()
+        for each, value in rest:
+            self._hold(each, value)
+
+    def _give(self, count: int, last: int) -> None:
+        """Give the first `count` messages, a period apart if there is room, ending at the time `last`."""
+        least = max(0.1 * self._period, float(LEAST_SPACING))
+        last = max(last, self._time + round(count * least))
+        spacing = min(max(self._period, least), (last - self._time) / count)
+        self._time, self._unlearnt = last, self._unlearnt + count
+        for remaining in range(count - 1, -1, -1):
+            self._use(last - round(remaining * spacing), self._held.popleft()[1])
+
+    def _learn(self, came: int, loss: float) -> None:
+        """One loss says nothing of the period. Two in a row say that it is too short."""
+        count, self._unlearnt = self._unlearnt, 0
+        excess = min(loss, self._loss) if loss else came - self._mark - count * self._period
+        self._mark, self._loss = came, loss
+        self._learnt = min(self._learnt + count, MEMORY)
+        self._period += excess * min(3.0 / self._learnt, 1.0 / count)
