@@ -54,6 +54,10 @@ class Problems:
                 entry.problem, severity="warning", text=f"for a time, {entry.problem.text}"
             )
 
+    def withdraw(self, kind: str) -> None:
+        """Forget a problem that turned out to be something else."""
+        self._entries.pop(kind, None)
+
     def all(self) -> list[Problem]:
         """Errors first."""
         return sorted((entry.problem for entry in self._entries.values()), key=lambda each: each.severity)
