@@ -26,13 +26,14 @@ class OutputBag:
     ) -> None:
         self._writer = writer
         self._urdf_text = urdf_text
+        urdf = estimator.kinematics.urdf
         self._joints = [
-            *estimator.kinematics.urdf.joints,
+            *(joint for joint in urdf.joints if joint.child not in urdf.outside),
             *filter(None, [imu_mounting(parameters, estimator)]),
         ]
-        self._joint_names = estimator.joint_names
+        self._joint_names, self._prefix = estimator.joint_names, parameters["frame_prefix"]
         self._channels = [
-            (channel.topic.replace("~", f"/{NODE_NAME}", 1), channel)
+            ("/" + channel.topic.replace("~", NODE_NAME, 1).lstrip("/"), channel)
             for channel in channels(parameters, estimator)
         ]
         self._types: dict[str, Any] = {
@@ -77,9 +78,9 @@ class OutputBag:
         else:
             turn = compose(turn, from_rotation_vector(scale(position, joint.axis)))
         types = self._types
-        header = types["Header"](types["Time"](*divmod(self._stamp_ns, 10**9)), joint.parent)
+        header = types["Header"](types["Time"](*divmod(self._stamp_ns, 10**9)), self._prefix + joint.parent)
         transform = types["Transform"](types["Vector3"](*place), types["Quaternion"](*turn))
-        return types["TransformStamped"](header, joint.child, transform)
+        return types["TransformStamped"](header, self._prefix + joint.child, transform)
 
     def _write(self, topic: str, message_type: str, message: Any, latched: bool = False) -> None:
         data = bytes(typestore().serialize_cdr(message, message_type))

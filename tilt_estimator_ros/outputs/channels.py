@@ -7,13 +7,15 @@ from ..core.estimator import Estimator
 from ..errors import TiltEstimatorError
 from ..inputs.stream import SECOND
 from ..model.urdf import Joint
-from ..settings.parameters import Parameters
+from ..settings.parameters import Parameters, state_topic
 from . import messages
-from .markers import markers
+from .markers import Markers
 from .messages import Encoder
 
 VECTOR, POINT = "geometry_msgs/msg/Vector3Stamped", "geometry_msgs/msg/PointStamped"
 TF = "tf2_msgs/msg/TFMessage"
+MARKERS, MARKER_ARRAY = "~/markers", "visualization_msgs/msg/MarkerArray"
+JOINT_STATES = "joint_states"
 
 
 @dataclass
@@ -48,12 +50,16 @@ def imu_mounting(parameters: Parameters, estimator: Estimator) -> Joint | None:
 
 def channels(parameters: Parameters, estimator: Estimator) -> list[Channel]:
     """The outputs, those that a controller waits for first."""
-    kinematics, odom = estimator.kinematics, parameters["odom_frame"]
+    kinematics, prefix = estimator.kinematics, parameters["frame_prefix"]
     mounting = imu_mounting(parameters, estimator)
-    sensor, root = mounting.child if mounting else kinematics.imu_link, kinematics.urdf.root
-    footprint = parameters["footprint_frame"] if parameters["publish_footprint"] else ""
+    odom, sensor = (
+        prefix + parameters["odom_frame"],
+        prefix + (mounting.child if mounting else kinematics.imu_link),
+    )
+    root, base = prefix + kinematics.urdf.root, prefix + kinematics.base_link
+    footprint = prefix + parameters["footprint_frame"] if parameters["publish_footprint"] else ""
     for name, used in (("odom_frame", parameters["publish_tf"]), ("footprint_frame", footprint)):
-        if used and parameters[name] in kinematics.urdf.masses:
+        if used and parameters[name] in kinematics.urdf.masses.keys() - kinematics.urdf.outside:
             raise TiltEstimatorError(f"parameter {name}: {parameters[name]!r} is already a link of the URDF")
 
     def channel(topic: str, message_type: str, rate: str, encode: Encoder, description: str) -> Channel:
@@ -70,10 +76,9 @@ def channels(parameters: Parameters, estimator: Estimator) -> list[Channel]:
         """The footprint rides along in some of the root's messages, at its own rate."""
         return (whole.encode if not with_root or whole.due(stamp_ns) else root_alone)(stamp_ns, estimate)
 
-    shapes = markers(odom, len(parameters["feet"]), kinematics.mass)
     # fmt: off
     table = [
-        channel("~/odom", "nav_msgs/msg/Odometry", "odom", messages.odometry(odom, kinematics.base_link),
+        channel("~/odom", "nav_msgs/msg/Odometry", "odom", messages.odometry(odom, base),
                 "Pose of `base_frame` in `odom_frame`; twist of its origin, in `base_frame`; covariances."),
         channel("~/tilt", VECTOR, "tilt", messages.vector(sensor, "tilt"),
                 "The estimated vertical in the IMU frame, as a unit vector."),
@@ -87,8 +92,14 @@ def channels(parameters: Parameters, estimator: Estimator) -> list[Channel]:
                 "Its velocity, in `odom_frame`."),
         channel("~/dcm", POINT, "com", messages.vector(odom, "dcm"),
                 "The divergent component of motion, in `odom_frame`."),
-        channel("~/markers", "visualization_msgs/msg/MarkerArray", "markers", shapes,
-                "Tilt (coloured by status), anchor, foot forces, centre of mass and DCM."),
+        channel(MARKERS, MARKER_ARRAY, "markers", Markers(parameters, kinematics).encode,
+                "Tilt (coloured by status), anchor, foot forces, centre of mass, DCM, and why the status is not good."),
     ]
     # fmt: on
+    if state_topic(parameters):
+        names = [name for name in parameters["state.joints"] if name in estimator.joint_names]
+        joints = messages.joint_states(names, estimator.joint_names)
+        table.append(
+            channel(JOINT_STATES, "sensor_msgs/msg/JointState", "joints", joints, "The joints' positions.")
+        )
     return [each for each in table if each.topic != "/tf" or with_root or footprint]

@@ -1,76 +1,130 @@
-"""An estimate as a MarkerArray: tilt, anchor, foot forces, centre of mass and DCM."""
+"""An estimate as a MarkerArray: tilt, anchor, foot forces, centre of mass, DCM, and the status in words."""
+
+from functools import lru_cache
+from textwrap import wrap
+from typing import Final
 
 from ..core.estimate import Estimate, Status
 from ..inputs.stream import SECOND
-from ..model.vectors import GRAVITY, UP, Vector, add_scaled, compose, rotate
+from ..model.kinematics import Kinematics
+from ..model.vectors import GRAVITY, UP, ZERO, Vector, add_scaled, compose, rotate
+from ..settings.parameters import Parameters
 from .cdr import Template
-from .messages import Encoder
+from .extent import Extent
 
-ARROW, SPHERE, ADD, DELETE = 0, 2, 0, 2
-TILT_LENGTH = 0.4
-FORCE_LENGTH = 0.6
-"""Of an arrow for the robot's whole weight, in m."""
-STATUS_COLOURS = {
+ARROW: Final = 0
+SPHERE: Final = 2
+TEXT: Final = 9
+ADD: Final = 0
+DELETE: Final = 2
+LIFETIME_S: Final = 1.0
+"""A viewer drops a marker this long after the next was due, so a node that has died leaves nothing green."""
+SIZES: Final[dict[int, Vector]] = {
+    ARROW: (0.025, 0.06, 0.08),  # the shaft's and the head's diameters, and the head's length
+    SPHERE: (0.07, 0.07, 0.07),
+    TEXT: (0.04, 0.0, 0.075),  # the width of a space, and the height of a line
+}
+"""In m, as are the three lengths below, for a robot of the built-in model's size."""
+TILT_LENGTH: Final = 0.65
+FORCE_LENGTH: Final = 0.6
+"""Of an arrow for the robot's whole weight."""
+TEXT_CLEARANCE: Final = 0.5
+COLUMNS: Final = 48
+LINES: Final = 4
+STATUS_COLOURS: Final[dict[Status, Vector]] = {
     Status.GOOD: (0.1, 0.75, 0.3),
     Status.CONVERGING: (1.0, 0.75, 0.0),
     Status.DEGRADED: (0.9, 0.1, 0.1),
 }
-FORCE_COLOUR = (0.95, 0.45, 0.1)
-SPHERES = {"anchor": (0.95, 0.85, 0.1), "com": (0.15, 0.45, 0.95), "dcm": (0.75, 0.25, 0.85)}
+FORCE_COLOUR: Final[Vector] = (0.95, 0.45, 0.1)
+TEXT_COLOUR: Final[Vector] = (1.0, 1.0, 1.0)
+SPHERES: Final[dict[str, Vector]] = {
+    "anchor": (0.95, 0.85, 0.1),
+    "com": (0.15, 0.45, 0.95),
+    "dcm": (0.75, 0.25, 0.85),
+}
 
 
-def markers(frame: str, feet: int, mass: float) -> Encoder:
-    """The tilt's arrow is green when the estimate is good, amber when converging and red when degraded."""
-    template = Template().fixed("I", 1 + feet + len(SPHERES))
-    _describe(template, frame, "tilt", 0, ARROW)
-    for foot in range(feet):
-        _describe(template, frame, "forces", foot, ARROW)
-    for name in SPHERES:
-        _describe(template, frame, name, 0, SPHERE)
-    pack = template.compile()
+class Markers:
+    """The tilt's arrow is green when the estimate is good, amber when converging and red when degraded.
 
-    def encode(stamp: int, estimate: Estimate) -> bytes:
-        time = divmod(stamp, SECOND)
+    Whenever it is not good, a text over the robot says why. With no `kinematics`, only that can be drawn.
+    """
 
-        def arrow(shown: bool, colour: Vector, start: Vector, length: float, along: Vector) -> list[float]:
-            return [
-                *time,
-                ADD if shown else DELETE,
-                0.0,
-                0.0,
-                0.0,
-                *colour,
-                *start,
-                *add_scaled(start, length, along),
-            ]
+    def __init__(self, parameters: Parameters, kinematics: Kinematics | None) -> None:
+        self._frame: str = parameters["frame_prefix"] + parameters["odom_frame"]
+        hertz: float = parameters["rates.markers"]
+        self._lifetime = round(SECOND * (LIFETIME_S + (1.0 / max(hertz, 1e-6) if hertz else 0.0)))
+        self._scale, self._top, self._per_newton = 1.0, 0.0, 0.0
+        if kinematics is not None:
+            extent = Extent(kinematics.urdf)
+            self._scale, self._top = extent.scale, extent.top
+            self._per_newton = extent.scale * FORCE_LENGTH / (kinematics.mass * GRAVITY)
+        shapes = [("tilt", 0, ARROW)]
+        shapes += [("forces", foot, ARROW) for foot in range(len(parameters["feet"]))]
+        shapes += [(name, 0, SPHERE) for name in SPHERES]
+        self._pack_all, self._pack_text = self._template(shapes).compile(), self._template([]).compile()
 
-        values = arrow(True, STATUS_COLOURS[estimate.status], estimate.imu_position, TILT_LENGTH, UP)
+    def encode(self, stamp: int, estimate: Estimate) -> bytes:
+        """An estimate with its own status."""
+        return self.draw(stamp, estimate, estimate.status, estimate.reason)
+
+    def draw(self, stamp: int, estimate: Estimate | None, status: Status, reason: str) -> bytes:
+        """The last estimate, if there is one, with a status that may have changed since."""
+        time, good = divmod(stamp, SECOND), status is Status.GOOD
+        root = ZERO if estimate is None else estimate.placed(estimate.posture.root[0])
+        over = add_scaled(root, self._top + self._scale * TEXT_CLEARANCE, UP)
+        text = [*time, DELETE if good else ADD, *over, *TEXT_COLOUR]
+        words = _words(
+            "" if good else status.value if reason == status.value else f"{status.value}: {reason}"
+        )
+        if estimate is None:
+            return self._pack_text(*text) + words
+        length = self._scale * TILT_LENGTH
+        values = [*time, ADD, *_arrow(STATUS_COLOURS[status], estimate.imu_position, length, UP)]
         for (down, _, force), (sole, turn) in zip(estimate.feet, estimate.posture.soles, strict=True):
             pushed = rotate(compose(estimate.imu_orientation_xyzw, turn), force)
-            values += arrow(
-                down,
-                FORCE_COLOUR,
-                estimate.placed(sole),
-                FORCE_LENGTH / (mass * GRAVITY),
-                pushed,
-            )
+            arrow = _arrow(FORCE_COLOUR, estimate.placed(sole), self._per_newton, pushed)
+            values += [*time, ADD if down else DELETE, *arrow]
         for name, colour in SPHERES.items():
             values += [*time, ADD, *getattr(estimate, name), *colour]
-        return pack(*values)
+        return self._pack_all(*values, *text) + words
 
-    return encode
+    def _template(self, shapes: list[tuple[str, int, int]]) -> Template:
+        """Markers whose stamp, action, position, colour and any two points are open.
+
+        The text's marker comes last and stops short of its words, which are all that varies in length.
+        """
+        template = Template().fixed("I", len(shapes) + 1)
+        for name, number, shape in [*shapes, ("status", 0, TEXT)]:
+            template.header(self._frame).string(name).fixed("i", number, shape).open("i")
+            template.open("d", 3).fixed("d", 0.0, 0.0, 0.0, 1.0)
+            template.fixed("d", *[self._scale * each for each in SIZES[shape]])
+            template.open("f", 3).fixed("f", 1.0).fixed("i", *divmod(self._lifetime, SECOND))
+            template.fixed("B", 1)  # frame_locked, so that an old stamp is no obstacle to another fixed frame
+            template.fixed("I", 2 if shape == ARROW else 0)
+            if shape == ARROW:
+                template.open("d", 6)
+            template.fixed("I", 0).string("")  # colors, texture_resource
+            template.fixed("i", 0, 0).string("").string("").fixed("I", 0)  # texture
+            template.fixed("I", 0)  # uv_coordinates
+            if shape != TEXT:
+                _finish(template, "")
+        return template
 
 
-def _describe(template: Template, frame: str, name: str, number: int, shape: int) -> None:
-    """One Marker, whose stamp, action, position, colour and any two points are open."""
-    template.header(frame).string(name).fixed("i", number, shape).open("i")
-    template.open("d", 3).fixed("d", 0.0, 0.0, 0.0, 1.0)
-    template.fixed("d", *((0.015, 0.035, 0.05) if shape == ARROW else (0.06, 0.06, 0.06)))
-    template.open("f", 3).fixed("f", 0.9).fixed("i", 0, 0).fixed("B", 0)  # alpha, lifetime, frame_locked
-    template.fixed("I", 2 if shape == ARROW else 0)
-    if shape == ARROW:
-        template.open("d", 6)
-    template.fixed("I", 0).string("")  # colors, texture_resource
-    template.fixed("i", 0, 0).string("").string("").fixed("I", 0)  # texture
-    template.fixed("I", 0).string("").string("")  # uv_coordinates, text, mesh_resource
-    template.string("").fixed("I", 0).fixed("B", 0)  # mesh_file, mesh_use_embedded_materials
+def _arrow(colour: Vector, start: Vector, length: float, along: Vector) -> list[float]:
+    return [*ZERO, *colour, *start, *add_scaled(start, length, along)]
+
+
+def _finish(template: Template, text: str) -> Template:
+    """A Marker's last fields: text, mesh_resource, mesh_file and mesh_use_embedded_materials."""
+    return template.string(text).string("").string("").fixed("I", 0).fixed("B", 0)
+
+
+@lru_cache(maxsize=16)
+def _words(text: str) -> bytes:
+    """The end of the text's marker, in a few short lines of the ASCII that RViz's font has."""
+    plain = "".join([each if " " <= each <= "~" else "?" for each in text[: 2 * LINES * COLUMNS]])
+    lines = wrap(plain, COLUMNS, max_lines=LINES, placeholder=" ...")
+    return _finish(Template(), "\n".join(lines)).compile()()[4:]

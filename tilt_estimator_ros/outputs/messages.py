@@ -8,6 +8,7 @@ from ..core.estimate import Estimate
 from ..core.heading import heading_error, upright
 from ..core.odometry import body_axis
 from ..inputs.stream import SECOND
+from ..model.chain import picker
 from ..model.kinematics import Posture
 from ..model.urdf import Joint
 from ..model.vectors import (
@@ -96,9 +97,21 @@ def transforms(frame: str, root: str, with_root: bool, footprint: str) -> Encode
     return encode
 
 
-def fixed_transform(joint: Joint) -> bytes:
-    """A TFMessage for /tf_static."""
-    template = Template().fixed("I", 1).header(joint.parent).string(joint.child)
+def joint_states(names: list[str], all_names: tuple[str, ...]) -> Encoder:
+    """A JointState with the positions of some of the model's joints."""
+    template = Template().header("").fixed("I", len(names))
+    for name in names:
+        template.string(name)
+    template.fixed("I", len(names))
+    if names:  # An empty sequence has no padding.
+        template.open("d", len(names))
+    pack, pick = template.fixed("I", 0, 0).compile(), picker([all_names.index(name) for name in names])
+    return lambda stamp, estimate: pack(*divmod(stamp, SECOND), *pick(estimate.posture.joints))
+
+
+def fixed_transform(joint: Joint, prefix: str) -> bytes:
+    """A TFMessage for /tf_static, with `prefix` before both frames."""
+    template = Template().fixed("I", 1).header(prefix + joint.parent).string(prefix + joint.child)
     return template.fixed("d", *joint.xyz, *from_rpy(*joint.rpy)).compile()(0, 0)
 
 

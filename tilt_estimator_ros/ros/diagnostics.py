@@ -54,7 +54,8 @@ class Diagnostics:
         message = status.value if reason == status.value else f"{status.value}: {reason}"
         rows: list[Row] = [(LEVELS[status], "estimate", message, values)]
         if pipeline and intake:
-            values |= self._state(pipeline) | {"late samples": intake.late, "lost samples": intake.lost}
+            lost = "unknown" if intake.lost is None else intake.lost
+            values |= self._state(pipeline) | {"late samples": intake.late, "lost samples": lost}
             rows += [self._input(stream, now) for stream in pipeline.streams]
             rows.append(_findings(pipeline))
         self._reported, self._reported_at = status, now

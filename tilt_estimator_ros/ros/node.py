@@ -20,7 +20,7 @@ from ..inputs.cdr import Malformed, read_string
 from ..inputs.problems import Problem, Problems
 from ..inputs.stream import SECOND
 from ..model.urdf_file import read_urdf
-from ..outputs.channels import channels, imu_mounting
+from ..outputs.channels import imu_mounting
 from ..outputs.messages import fixed_transform
 from ..pipeline import Pipeline
 from ..settings.parameter_file import NODE_NAME
@@ -32,9 +32,12 @@ from .outlet import Outlet
 
 TICK_S = 0.05
 PAUSE_S = 0.02
-PATIENCE_S = 3.0
 LONG_SILENCE_S = 0.5
-"""How long an input may take to appear, and may pause, before that is logged."""
+"""How long the IMU may pause before that is logged."""
+NO_URDF = (
+    "waiting for the URDF: give the robot's own file with urdf:=/path/to/robot.urdf, "
+    "or publish it on the topic robot_description"
+)
 
 
 class TiltEstimatorNode(Node):  # type: ignore[misc]
@@ -52,7 +55,7 @@ class TiltEstimatorNode(Node):  # type: ignore[misc]
         self._reports = Problems(self._say)
         self._started = self._heard = monotonic()
         self._ticked = 0.0
-        self._trouble = "waiting for the URDF on the topic robot_description; or set the parameter urdf"
+        self._trouble = NO_URDF
         try:
             self._configure()
         except BaseException:
@@ -63,11 +66,11 @@ class TiltEstimatorNode(Node):  # type: ignore[misc]
         self._settings = settings = declare(self)
         self._diagnostics = Diagnostics(self, settings["feet"])
         self._diagnostics.announce(Status.CONVERGING)
+        self._outlet = Outlet(self, settings)
         self._leave_clock()
-        urdf = (
-            read_urdf(settings["urdf"]) if settings["urdf"] else self.get_parameter("robot_description").value
-        )
-        if urdf:
+        if settings["urdf"]:
+            self._begin(read_urdf(settings["urdf"], settings["urdf_arguments"]))
+        elif urdf := self.get_parameter("robot_description").value:
             self._begin(str(urdf))
         else:
             for qos in (LATCHED, 1):  # A bag player may not latch it.
@@ -109,10 +112,11 @@ class TiltEstimatorNode(Node):  # type: ignore[misc]
 
     def _begin(self, urdf: str) -> None:
         pipeline = Pipeline(urdf, self._settings, self._on_estimate, self._say)
-        self._outlet = Outlet(self, channels(self._settings, pipeline.estimator))
+        self._outlet.open(pipeline.estimator)
         self._intake = Intake(self, pipeline, self._settings, self._busy, self._gate, self._before_samples)
         if mounting := imu_mounting(self._settings, pipeline.estimator):
-            self.create_publisher(TFMessage, "/tf_static", LATCHED).publish(fixed_transform(mounting))
+            frame = fixed_transform(mounting, self._settings["frame_prefix"])
+            self.create_publisher(TFMessage, "/tf_static", LATCHED).publish(frame)
         self._pipeline, self._started = pipeline, monotonic()
         self.get_logger().info(
             f"listening to {', '.join(each.topic for each in pipeline.streams if each.required)}"
@@ -138,32 +142,40 @@ class TiltEstimatorNode(Node):  # type: ignore[misc]
     def _on_timer(self) -> None:
         with self._busy:
             self._ticked = now = monotonic()
-            pipeline, intake, diagnostics = self._pipeline, self._intake, self._diagnostics
-            silent = now - self._heard > self._settings["timeout"]
-            waiting = not (pipeline and pipeline.estimate) and now - self._started < PATIENCE_S
+            pipeline, intake, timeout = self._pipeline, self._intake, self._settings["timeout"]
             if intake:
                 self._outlet.look_for_subscribers()
                 intake.drain()
-            if silent and not waiting and diagnostics.status is not Status.DEGRADED:
-                diagnostics.announce(Status.DEGRADED)
-            if diagnostics.due():
-                self._report(self._why_silent(now, waiting) if silent or not pipeline else pipeline.reason)
+                if now - self._heard > timeout:  # It may be this process that stood still.
+                    intake.work(patient=False)
+            silent = not pipeline or now - self._heard > timeout
+            reason = pipeline.reason if pipeline and not silent else self._on_silence(now)
+            if self._diagnostics.due():
+                self._report(reason)
 
-    def _why_silent(self, now: float, waiting: bool) -> str:
-        pipeline = self._pipeline
-        if pipeline is None:
-            reason = self._trouble
-        elif absent := [each for each in pipeline.streams if each.required and not each.count]:
-            reason = "no message has come on " + ", ".join(
-                f"{each.topic} ({each.parameter})" for each in absent
-            )
-        elif pipeline.fault and not pipeline.estimate:
-            reason = pipeline.fault
-        else:
-            reason = f"{pipeline.imu.topic}: no usable message for {now - self._heard:.1f} s"
-        if not waiting and now - self._heard > LONG_SILENCE_S:
+    def _on_silence(self, now: float) -> str:
+        """Keep the status and the markers true while no estimate goes out. Returns the cause."""
+        pipeline, reason = self._pipeline, self._why_silent(now)
+        starting = now - self._started < self._settings["startup_timeout"]
+        status = Status.CONVERGING if starting and not (pipeline and pipeline.estimate) else Status.DEGRADED
+        if status is not self._diagnostics.status:
+            self._diagnostics.announce(status)
+        self._outlet.show(status, reason)
+        if status is Status.DEGRADED and now - self._heard > LONG_SILENCE_S:
             self._reports.note("silence", Problem("warning", reason))
         return reason
+
+    def _why_silent(self, now: float) -> str:
+        pipeline = self._pipeline
+        if pipeline is None:
+            return self._trouble
+        if absent := [each for each in pipeline.streams if each.required and not each.count]:
+            return "no message has come on " + ", ".join(
+                f"{each.topic} ({each.parameter})" for each in absent
+            )
+        if pipeline.fault and not pipeline.estimate:
+            return pipeline.fault
+        return f"{pipeline.imu.topic}: no usable message for {now - self._heard:.1f} s"
 
     def _report(self, reason: str) -> None:
         self._leave_clock()
@@ -178,7 +190,7 @@ class TiltEstimatorNode(Node):  # type: ignore[misc]
         """The estimator runs on stamps, and rclpy's handling of a 1 kHz /clock would cost more than it does."""
         if self._settings["time_source"] == "header":
             for subscription in list(self.subscriptions):
-                if subscription.msg_type.__name__ == "Clock":
+                if subscription.msg_type.__name__ == "Clock" and not subscription.raw:
                     self.destroy_subscription(subscription)
 
     def _on_description(self, data: bytes) -> None:

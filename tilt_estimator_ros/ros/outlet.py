@@ -1,12 +1,17 @@
 """The publishers that follow the IMU."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 from rclpy.qos import QoSProfile
 
-from ..core.estimate import Estimate
-from ..outputs.channels import Channel
+from ..core.estimate import Estimate, Status
+from ..core.estimator import Estimator
+from ..errors import TiltEstimatorError
+from ..outputs.channels import MARKER_ARRAY, MARKERS, Channel, channels
+from ..outputs.markers import Markers
+from ..settings.parameters import Parameters, state_topic
 from . import private
 from .intake import create
 
@@ -14,15 +19,31 @@ DEPTH = 100
 
 
 class Outlet:
-    """Encodes and publishes only what has a subscriber."""
+    """Encodes and publishes only what has a subscriber. Until it is opened, it can only `show` a status."""
 
-    def __init__(self, node: Any, channels: list[Channel]) -> None:
-        self._all = [
-            (each, create(node.create_publisher, each.message_type, each.topic, QoSProfile(depth=DEPTH)))
-            for each in channels
-        ]
+    def __init__(self, node: Any, parameters: Parameters) -> None:
+        self._node, self._parameters = node, parameters
+        self._markers = Markers(parameters, None)
+        self._screen = self._publisher(MARKER_ARRAY, MARKERS)
+        self._stamp_ns = 0
+        self._estimate: Estimate | None = None
+        self._all: list[tuple[Channel, Any]] = []
         self._counts: list[bool] = []
         self._wanted: list[tuple[Channel, Callable[[bytes], None]]] = []
+
+    def open(self, estimator: Estimator) -> None:
+        """Advertise the outputs, once the robot is known."""
+        outputs = channels(self._parameters, estimator)
+        self._markers = Markers(self._parameters, estimator.kinematics)
+        self._all = [
+            (each, self._screen if each.topic == MARKERS else self._publisher(each.message_type, each.topic))
+            for each in outputs
+        ]
+
+    def show(self, status: Status, reason: str) -> None:
+        """Draw the last estimate again, with the status that the node has while no samples come."""
+        if self._screen.get_subscription_count():
+            self._screen.publish(self._markers.draw(self._stamp_ns, self._estimate, status, reason))
 
     def look_for_subscribers(self) -> None:
         """Find out which outputs are wanted."""
@@ -47,3 +68,13 @@ class Outlet:
                     send(channel.encode(stamp_ns, estimate))
         for send, data in later:
             send(data)
+        self._stamp_ns, self._estimate = stamp_ns, estimate
+
+    def _publisher(self, message_type: str, topic: str) -> Any:
+        resolve, robots = self._node.resolve_topic_name, state_topic(self._parameters)
+        with suppress(RuntimeError):  # A name that is not valid is refused when it is subscribed to.
+            if robots and resolve(topic) == resolve(robots):
+                raise TiltEstimatorError(
+                    f"the output {topic} would go to {resolve(robots)}, which is the robot's own (state.topic)"
+                )
+        return create(self._node.create_publisher, message_type, topic, QoSProfile(depth=DEPTH))

@@ -1,0 +1,112 @@
+"""What the markers say of the status, and the frames' prefix on every output."""
+
+from copy import copy
+
+import numpy as np
+import pytest
+from rosbags.highlevel import AnyReader
+from rosbags.typesys import Stores, get_typestore
+
+from tilt_estimator_ros import Estimator, Status
+from tilt_estimator_ros.bags.output_bag import OutputBag
+from tilt_estimator_ros.bags.writer import BagWriter
+from tilt_estimator_ros.outputs.channels import MARKER_ARRAY
+from tilt_estimator_ros.outputs.markers import ADD, COLUMNS, DELETE, LINES, STATUS_COLOURS, TEXT, Markers
+from tilt_estimator_ros.sim.kinematic import kinematic_walk
+
+STORE = get_typestore(Stores.ROS2_HUMBLE)
+STAMP = 1_700_000_012_345_678_000
+WALK = kinematic_walk(0.02, rate=100.0)
+
+
+def estimated(urdf=WALK.urdf, **values):
+    parameters = WALK.parameters.updated(values)
+    estimator = Estimator(urdf, parameters)
+    return (
+        parameters,
+        estimator,
+        estimator.step(0.0, WALK.gyro[0], WALK.accel[0], WALK.joints[0], WALK.wrenches[0]),
+    )
+
+
+def by_name(data):
+    return {each.ns: each for each in STORE.deserialize_cdr(data, MARKER_ARRAY).markers}
+
+
+@pytest.fixture(scope="module")
+def standing():
+    parameters, estimator, estimate = estimated()
+    return Markers(parameters, estimator.kinematics), estimate
+
+
+@pytest.mark.parametrize("status", Status)
+def test_the_colour_and_the_text_follow_the_estimate(standing, status):
+    markers, estimate = standing[0], copy(standing[1])
+    estimate.status, estimate.reason = status, "a foot slips"
+    found = by_name(markers.encode(STAMP, estimate))
+    colour, text = found["tilt"].color, found["status"]
+    assert (colour.r, colour.g, colour.b) == pytest.approx(STATUS_COLOURS[status])
+    expected = (DELETE, "") if status is Status.GOOD else (ADD, f"{status.value}: a foot slips")
+    assert (text.type, text.action, text.text) == (TEXT, *expected)
+    assert 1.6 < text.pose.position.z < 2.2
+
+
+@pytest.mark.parametrize("reason", ["", "a", "ab", "abc", "l'épaule\t\0→ \ud800", "word " * 500, "x" * 500])
+@pytest.mark.parametrize("known", [True, False])
+def test_any_reason_becomes_a_few_lines_that_rviz_has_glyphs_for(standing, reason, known):
+    markers, estimate = standing if known else (Markers(WALK.parameters, None), None)
+    found = by_name(markers.draw(STAMP, estimate, Status.DEGRADED, reason))
+    lines = found["status"].text.split("\n")
+    assert ("tilt" in found) == known and lines[0].startswith("degraded:")
+    assert len(lines) <= LINES and all(len(x) <= COLUMNS and x.isascii() and x.isprintable() for x in lines)
+
+
+@pytest.mark.parametrize("hertz", [0.0, 0.2, 30.0])
+def test_markers_outlive_their_period_but_not_the_node_by_much(hertz):
+    parameters, estimator, estimate = estimated(**{"rates.markers": hertz})
+    for each in by_name(Markers(parameters, estimator.kinematics).encode(STAMP, estimate)).values():
+        assert 0.5 < each.lifetime.sec + each.lifetime.nanosec / 1e9 - (1 / hertz if hertz else 0.0) < 1.5
+
+
+def bag_of(folder, urdf=WALK.urdf, **values):
+    parameters, estimator, estimate = estimated(urdf, **values)
+    with BagWriter(folder) as writer:
+        OutputBag(writer, urdf, parameters, estimator).add(STAMP, estimate)
+    with AnyReader([folder]) as reader:
+        return [(each.topic, reader.deserialize(data, each.msgtype)) for each, _, data in reader.messages()]
+
+
+def frames(bag):
+    parts = [
+        part for _, each in bag for part in getattr(each, "transforms", getattr(each, "markers", [each]))
+    ]
+    names = [each.header.frame_id for each in parts if hasattr(each, "header")]
+    return names + [each.child_frame_id for each in parts if hasattr(each, "child_frame_id")]
+
+
+def test_the_prefix_comes_before_every_frame_that_is_published(tmp_path):
+    turned = {"imu.rpy": [0.0, 0.0, 1.0]}
+    plain = frames(bag_of(tmp_path / "plain", **turned))
+    assert {"odom", "BODY", "base_footprint", "imu_link_tilt_imu", "LLEG_LINK3"} <= set(plain)
+    assert frames(bag_of(tmp_path / "r1", frame_prefix="r1/", **turned)) == [f"r1/{each}" for each in plain]
+
+
+def test_a_floating_robots_world_can_be_the_odometry_frame(tmp_path):
+    free = '<joint name="free" type="floating"><parent link="world"/><child link="BODY"/></joint>'
+    bag = bag_of(
+        tmp_path / "bag",
+        WALK.urdf.replace("</robot>", f'<link name="world"/>{free}</robot>'),
+        odom_frame="world",
+    )
+    moves = [move for _, each in bag for move in getattr(each, "transforms", [])]
+    parents = {each.child_frame_id: each.header.frame_id for each in moves}
+    assert parents["BODY"] == "world" and "world" not in parents
+
+
+def test_a_makers_message_is_given_back_as_joint_states(tmp_path):
+    slots = [*WALK.joint_names[::-1][2:], "", "not in the URDF"]
+    state = {"state.topic": "lowstate", "state.joints": slots}
+    joints = dict(bag_of(tmp_path / "maker", **state))["/joint_states"]
+    assert joints.name == slots[:-2] and joints.header.stamp.sec == STAMP // 10**9
+    np.testing.assert_array_equal(joints.position, WALK.joints[0, ::-1][2:])
+    assert "/joint_states" not in dict(bag_of(tmp_path / "plain"))
