@@ -10,7 +10,8 @@ from launch_ros.actions import Node
 
 from tilt_estimator_ros.ros.launch_setup import LaunchSetup, declarations, loopback_environment
 
-NAMES = ("namespace", "node_name", "rviz", "use_sim_time")
+NAMES = ("namespace", "node_name", "frame_prefix", "rviz", "use_sim_time")
+STARTUP_S = 60.0  # The player generates its walk first.
 
 
 def generate_launch_description() -> LaunchDescription:
@@ -19,10 +20,10 @@ def generate_launch_description() -> LaunchDescription:
 
 
 def processes(context: LaunchContext) -> list[Action]:
-    setup = LaunchSetup.from_arguments({name: context.launch_configurations[name] for name in NAMES})
-    player = setup.node(
-        None, sys.executable, arguments=["-m", "tilt_estimator_ros.demo.loop", setup.node_name]
-    )
-    nodes = [setup.state_publisher(), setup.estimator(), player, *([setup.rviz()] if setup.with_rviz else [])]
+    given = {name: context.launch_configurations[name] for name in NAMES}
+    setup = LaunchSetup.from_arguments(given | {"robot": "hrp2"})
+    player = setup.node(None, sys.executable, arguments=["-m", "tilt_estimator_ros.demo.loop"])
+    estimator = setup.estimator(startup_timeout=STARTUP_S)
+    nodes = [setup.state_publisher(), estimator, player, *([setup.rviz()] if setup.with_rviz else [])]
     # Made-up sensor data must not reach a robot on the network.
     return [Node(**each, additional_env=loopback_environment(), on_exit=Shutdown()) for each in nodes]

@@ -7,6 +7,7 @@ from launch.launch_description import LaunchDescription
 from launch_ros.actions import Node
 
 from tilt_estimator_ros.ros.launch_setup import ARGUMENTS, LaunchSetup, declarations
+from tilt_estimator_ros.settings.parameters import state_topic
 
 
 def generate_launch_description() -> LaunchDescription:
@@ -16,4 +17,9 @@ def generate_launch_description() -> LaunchDescription:
 
 def processes(context: LaunchContext) -> list[Action]:
     setup = LaunchSetup.from_arguments(context.launch_configurations)
-    return [Node(**setup.estimator()), *([Node(**setup.rviz())] if setup.with_rviz else [])]
+    nodes = [setup.estimator()]
+    if state_topic(setup.parameters) and setup.parameters["urdf"]:  # A maker's robot publishes no frames.
+        nodes.append(setup.state_publisher())
+    if setup.with_rviz:
+        nodes.append(setup.rviz())
+    return [Node(**each) for each in nodes]

@@ -26,7 +26,8 @@ def params(tmp_path):
 
 
 def test_with_no_arguments_the_robot_is_the_default():
-    assert launch().estimator()["parameters"] == [str(preset_path("hrp2")), {"use_sim_time": False}]
+    assert launch().estimator()["parameters"] == [{"use_sim_time": False}]
+    assert launch().parameters == load_parameters("hrp2")
 
 
 def test_a_users_file_inherits_nothing_from_the_default_preset(params):
@@ -126,3 +127,48 @@ def test_a_missing_bag_is_named():
 def test_the_docs_list_every_argument():
     page = (share_directory() / "docs" / "launch.md").read_text()
     assert [name for name in (*ARGUMENTS, "bag") if f"| `{name}` |" not in page] == []
+
+
+def test_the_prefix_and_xacros_arguments_reach_the_estimator_and_the_state_publisher(tmp_path):
+    macros = '<xacro:arg name="side" default="right"/><link name="$(arg side)"/>'
+    (tmp_path / "a.xacro").write_text(
+        f'<robot name="a" xmlns:xacro="http://www.ros.org/wiki/xacro">{macros}</robot>'
+    )
+    given = {"urdf": str(tmp_path / "a.xacro"), "urdf_arguments": "side:=left", "frame_prefix": "r1/"}
+    setup = launch(**given)
+    assert setup.estimator()["parameters"][-1] == given | {"use_sim_time": False}
+    (values,) = setup.state_publisher()["parameters"]
+    assert values["frame_prefix"] == "r1/" and '<link name="left"' in values["robot_description"]
+
+
+def bag_with(folder, **counts):
+    rows = [
+        {"topic_metadata": {"name": f"/{name}"}, "message_count": count} for name, count in counts.items()
+    ]
+    (folder / "metadata.yaml").write_text(
+        yaml.safe_dump({"rosbag2_bagfile_information": {"topics_with_message_count": rows}})
+    )
+    return str(folder)
+
+
+@pytest.mark.parametrize("ticks", [0, 500])
+def test_a_replay_has_one_clock(tmp_path, ticks):
+    assert ("--clock" in launch().play_command(bag_with(tmp_path, imu=9, clock=ticks))) == (not ticks)
+
+
+@pytest.mark.parametrize("text", [b"", b"\xff\xfe\xfd", b"[", b"rosbag2_bagfile_information: 3"])
+def test_spoilt_metadata_is_left_for_the_player_to_name(tmp_path, text):
+    (tmp_path / "metadata.yaml").write_bytes(text)
+    assert "--clock" in launch().play_command(str(tmp_path))
+
+
+def test_with_a_makers_topic_the_joints_come_from_the_estimator(params, tmp_path):
+    params.write_text(dump_parameters(MINE | {"state.topic": "lowstate", "state.joints": ["LLEG_JOINT0"]}))
+    setup = launch(robot="hrp2", params=params, namespace="r1")
+    assert setup.state_publisher()["remappings"] == [("joint_states", "joint_states")]
+    moved = moves(setup.play_command(bag_with(tmp_path, lowstate=9, joint_states=9)))
+    assert (moved["/lowstate"], moved["/joint_states"]) == ("/r1/lowstate", "/recorded/joint_states")
+
+    with pytest.raises(TiltEstimatorError, match=r"holds no URDF: give .* urdf:="):
+        launch(params=params).play_command(str(tmp_path))
+    assert launch(params=params).play_command(bag_with(tmp_path, lowstate=9, robot_description=1))
