@@ -19,14 +19,14 @@ from tqdm import tqdm
 from ..errors import TiltEstimatorError
 from ..ros.launch_setup import loopback_environment
 from ..sim.recording import Recording
+from .discovery import meet
 from .player import Player
 
 _NODE = [sys.executable, "-c", "from tilt_estimator_ros.ros.main import main; raise SystemExit(main())"]
 _START_S = 60.0
-_SETTLE_S = 1.0  # for the node, too, to learn of its subscriber
 _BEHIND = 50  # samples: on a busy machine, the player waits for a node that is this far behind
-_LONGEST_WAIT_S = 0.5
-_MOST_SILENCES = 20
+_LONGEST_WAIT_S = 3.0
+_MOST_SILENCES = 4
 
 
 def run_live(recording: Recording, node_arguments: Sequence[str]) -> np.ndarray:
@@ -35,6 +35,8 @@ def run_live(recording: Recording, node_arguments: Sequence[str]) -> np.ndarray:
     os.environ.update(loopback_environment(), ROS_DOMAIN_ID=str(1 + os.getpid() % 100))
     namespace = f"/demo_{os.getpid()}"
     arguments = ["--ros-args", "-r", f"__ns:={namespace}", "-r", "/tf:=tf", *node_arguments]
+    # The demo judges the estimate, and not how busy the machine is.
+    arguments += ["-p", f"startup_timeout:={_START_S}", "-p", f"max_latency:={_START_S}"]
     player = Player(recording)
     with _process([*_NODE, *arguments]) as process, _own_node(namespace) as (node, executor):
         received: list[bytes] = []
@@ -49,11 +51,14 @@ def run_live(recording: Recording, node_arguments: Sequence[str]) -> np.ndarray:
                 executor.spin_once(timeout_sec=0.01)
             return bool(done())
 
-        if not wait(lambda: player.heard and node.count_publishers(odometry.topic_name), _START_S):
-            raise TiltEstimatorError(
-                f"the node did not subscribe within {_START_S:.0f} s: is loopback blocked?"
-            )
-        wait(lambda: False, _SETTLE_S)
+        def discover(done: Callable[[], object]) -> None:
+            if not wait(done, _START_S):
+                raise TiltEstimatorError(
+                    f"the node did not answer within {_START_S:.0f} s: is loopback blocked?"
+                )
+
+        discover(lambda: player.heard and node.count_publishers(odometry.topic_name))
+        meet(node, "tilt_estimator", discover)
 
         lost = sent = silences = 0
         ticks = player.play(int(recording.stamps_ns[0]))
@@ -68,7 +73,7 @@ def run_live(recording: Recording, node_arguments: Sequence[str]) -> np.ndarray:
                 lost, silences = sent - len(received), silences + 1
                 if silences > _MOST_SILENCES:
                     raise TiltEstimatorError(f"the node answered only {len(received)} of {sent} samples")
-        wait(lambda: len(received) + lost >= sent, 2 * _LONGEST_WAIT_S)
+        wait(lambda: len(received) >= sent, _LONGEST_WAIT_S)
     if process.returncode != 0:
         raise TiltEstimatorError(f"the node did not stop cleanly: its status was {process.returncode}")
     return np.array([_row(deserialize_message(data, Odometry)) for data in received]).reshape(-1, 8)
