@@ -1,10 +1,15 @@
-"""The robot's end of DDS: starts the real node as a process, publishes to it and listens to it."""
+"""The robot's end of DDS: starts the real node as a process, publishes to it and listens to it.
+
+Nothing here waits for a fixed time, so a busy machine makes a test slower and no more. Each robot has a
+namespace of its own, which also holds /tf, /diagnostics and /clock, so tests can run side by side.
+"""
 
 import os
 import signal
 import subprocess
 import sys
 import time
+from collections import defaultdict
 from itertools import count
 from pathlib import Path
 from threading import Thread
@@ -16,20 +21,32 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.serialization import deserialize_message
 from rclpy.signals import SignalHandlerOptions
 
+from tilt_estimator_ros.demo.discovery import meet
 from tilt_estimator_ros.ros.intake import message_class
 from tilt_estimator_ros.settings.parameter_file import dump_parameters
 
 LATCHED = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 NODE = "from tilt_estimator_ros.ros.main import main; raise SystemExit(main())"
+PATIENCE_S = 60.0
+AHEAD = 25
+"""How many IMU samples `play` lets go unanswered. Many more would overflow a best-effort transport."""
 _SERIAL = count()
 
 
-def until(condition, seconds=20.0):
+def until(condition, seconds=PATIENCE_S):
     deadline = time.monotonic() + seconds
     while not (result := condition()):
         assert time.monotonic() < deadline, "timed out"
         time.sleep(0.01)
     return result
+
+
+def rows(diagnostics):
+    """The message and the values of each row in the last diagnostics. One that has not come yet is empty."""
+    found = defaultdict(lambda: ("", {}))
+    for each in diagnostics(-1)[0].status if diagnostics.count() else []:
+        found[each.name.split(": ")[1]] = each.message, {pair.key: pair.value for pair in each.values}
+    return found
 
 
 class RobotSide:
@@ -56,8 +73,11 @@ class RobotSide:
         return ["--params-file", str(self.folder / "params.yaml")]
 
     def start(self, *arguments, prelude=""):
-        remaps = [f"__ns:={self.namespace}", "/tf:=tf", "/tf_static:=tf_static", "/diagnostics:=diagnostics"]
-        limited = "import signal; signal.alarm(120); " + prelude + NODE
+        remaps = [
+            f"__ns:={self.namespace}",
+            *(f"/{each}:={each}" for each in ("tf", "tf_static", "diagnostics", "clock")),
+        ]
+        limited = "import signal; signal.alarm(300); " + prelude + NODE
         command = [
             sys.executable,
             "-c",
@@ -75,7 +95,7 @@ class RobotSide:
 
     def stop(self, number=signal.SIGINT):
         self.process.send_signal(number)
-        return self.process.wait(20)
+        return self.process.wait(PATIENCE_S)
 
     def listen(self, topic, kind, qos=5000):
         """A function that gives the messages so far."""
@@ -98,18 +118,31 @@ class RobotSide:
                 )
                 self.publishers[message.topic] = self.node.create_publisher(kind, message.topic, qos)
         until(lambda: all(each.get_subscription_count() for each in self.publishers.values()))
-        time.sleep(0.5)  # for the node's side of the discovery
+        self.meet()
 
-    def play(self, stream, pause=0.002):
+    def meet(self):
+        """Wait until the node knows every publisher and subscription made so far."""
+
+        def estimators():
+            nodes = self.node.get_node_names_and_namespaces()
+            return [name for name, namespace in nodes if namespace == self.namespace and name != "robot"]
+
+        meet(self.node, until(estimators)[0], until)
+
+    def play(self, stream, pause=0.002, answers=None):
+        """Given `answers`, from `listen` on an output that follows the IMU, it waits for a node that lags."""
+        sent = answers.count() if answers else 0
         for message in stream:
             self.publishers[message.topic].publish(message.data)
             if message.topic == "imu":
                 time.sleep(pause)
+                sent += 1
+                until(lambda sent=sent: not answers or answers.count() + AHEAD > sent)
 
     def call(self, name, kind, request):
         client = self.node.create_client(kind, name)
-        assert client.wait_for_service(20.0)
-        time.sleep(0.2)
+        until(client.service_is_ready)
+        self.meet()
         future = client.call_async(request)
         until(future.done)
         return future.result()

@@ -26,21 +26,24 @@ from nav_msgs.msg import Odometry
 from rcl_interfaces.srv import GetParameters
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import DurabilityPolicy, QoSProfile
+from robot_side import PATIENCE_S
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import String
 
+from tilt_estimator_ros.demo.discovery import meet
 from tilt_estimator_ros.demo.player import Player
 from tilt_estimator_ros.settings.parameter_file import dump_parameters
 from tilt_estimator_ros.sim.kinematic import kinematic_walk
 
 ROOT = Path(__file__).resolve().parents[2]
+SPACE = f"r{os.getpid()}"  # Another worker's tests may be in the same DDS domain.
 RECORDER = f"""#!{sys.executable}
 import json, os, pathlib, signal, sys
 signal.signal(signal.SIGINT, lambda *_: os._exit(0))
 record = pathlib.Path(pathlib.Path(sys.argv[0]).name)
 record.write_text(json.dumps(sys.argv[1:]))
 record.rename(record.with_suffix(".json"))
-signal.alarm(120)
+signal.alarm(300)
 signal.pause()
 """
 WALK = kinematic_walk(0.5, rate=100.0)
@@ -52,7 +55,7 @@ URDF = WALK.urdf.replace("</robot>", "<!-- note: x é --></robot>")
 def workspace(tmp_path_factory):
     folder = tmp_path_factory.mktemp("workspace")
     build = [sys.executable, "-m", "colcon", "build", "--base-paths", ROOT]
-    subprocess.run(build, cwd=folder, check=True, capture_output=True, timeout=120)
+    subprocess.run(build, cwd=folder, check=True, capture_output=True, timeout=600)
     index = folder / "recorders/share/ament_index/resource_index/packages"
     index.mkdir(parents=True)
     for path in ("lib/rviz2/rviz2", "lib/robot_state_publisher/robot_state_publisher", "bin/ros2"):
@@ -86,7 +89,7 @@ def launch(workspace, tmp_path):
             yield process
         finally:
             process.send_signal(signal.SIGINT)
-            process.wait(timeout=30)
+            process.wait(timeout=PATIENCE_S)
             print(output := (tmp_path / "launch.log").read_text())
         assert process.returncode == status
         assert "Traceback" not in output
@@ -97,15 +100,15 @@ def launch(workspace, tmp_path):
 
 @pytest.fixture
 def node():
-    """A node in the namespace /r1, with `wait(condition)` to spin it."""
+    """A node in the tests' namespace, with `wait(condition)` to spin it."""
     context = rclpy.Context()
     rclpy.init(args=[], context=context)
-    node = rclpy.create_node("tester", namespace="/r1", context=context)
+    node = rclpy.create_node("tester", namespace=f"/{SPACE}", context=context)
     executor = SingleThreadedExecutor(context=context)
     executor.add_node(node)
 
     def wait(condition):
-        deadline = time.monotonic() + 40
+        deadline = time.monotonic() + PATIENCE_S
         while not condition():
             assert time.monotonic() < deadline
             executor.spin_once(timeout_sec=0.02)
@@ -119,6 +122,7 @@ def node():
 
 def uses_sim_time(node, name):
     client = node.create_client(GetParameters, f"{name}/get_parameters")
+    meet(node, name, node.wait)
     node.wait(client.service_is_ready)
     answer = client.call_async(GetParameters.Request(names=["use_sim_time"]))
     node.wait(answer.done)
@@ -164,8 +168,9 @@ def test_the_estimator_runs_with_the_urdf_from(source, launch, node, tmp_path):
         list(player.play(time.time_ns()))
         return poses
 
-    with launch("estimator.launch.py", "namespace:=r1", *arguments):
+    with launch("estimator.launch.py", f"namespace:={SPACE}", *arguments):
         node.wait(lambda: player.heard)
+        meet(node, name, node.wait)
         node.wait(answered)
         assert uses_sim_time(node, name) == (source == "file")
     assert poses[-1].child_frame_id == ("BODY" if source == "preset" else "pelvis")
@@ -176,16 +181,21 @@ def test_the_estimator_runs_with_the_urdf_from(source, launch, node, tmp_path):
 def test_a_replay_starts_everything_on_the_bags_clock(launch, node, tmp_path):
     (tmp_path / "my bag").mkdir()
     (tmp_path / "robot.urdf").write_text(URDF, encoding="utf-8")
-    with launch("replay.launch.py", "bag:=my bag", "urdf:=robot.urdf", "namespace:=r1", "node_name:=tilt"):
+    with launch(
+        "replay.launch.py", "bag:=my bag", "urdf:=robot.urdf", f"namespace:={SPACE}", "node_name:=tilt"
+    ):
         assert uses_sim_time(node, "tilt")
         play, _ = recorded(node, tmp_path / "ros2.json")
         rviz, rviz_values = recorded(node, tmp_path / "rviz2.json")
+        config = Path(rviz[rviz.index("-d") + 1])
+        view = yaml.safe_load(config.read_text())
         publisher, publisher_values = recorded(node, tmp_path / "robot_state_publisher.json")
     assert play[:3] == ["bag", "play", str(tmp_path / "my bag")]
-    assert {"--clock", "/imu:=/r1/imu"} <= set(play)
-    assert Path(rviz[rviz.index("-d") + 1]).is_file()
-    assert {"__ns:=/r1", "tilt_estimator/markers:=tilt/markers"} <= set(rviz)
-    assert "__ns:=/r1" in publisher
+    assert {"--clock", f"/imu:=/{SPACE}/imu"} <= set(play)
+    assert view["Visualization Manager"]["Views"]["Current"]["Target Frame"] == "BODY"
+    assert not config.exists()
+    assert {f"__ns:=/{SPACE}", "tilt_estimator/markers:=tilt/markers"} <= set(rviz)
+    assert f"__ns:=/{SPACE}" in publisher
     assert publisher_values["robot_description"] == URDF
     assert rviz_values["use_sim_time"] is publisher_values["use_sim_time"] is True
 
@@ -194,14 +204,16 @@ def test_the_demo_walks_with_no_other_input(launch, node, tmp_path):
     poses, clock = [], []
     node.create_subscription(Odometry, "tilt/odom", poses.append, 10)
     node.create_subscription(Clock, "/clock", clock.append, 10)
-    with launch("demo.launch.py", "namespace:=r1", "node_name:=tilt", "use_sim_time:=true"):
+    with launch("demo.launch.py", f"namespace:={SPACE}", "node_name:=tilt", "use_sim_time:=true"):
         node.wait(lambda: poses and poses[-1].pose.pose.position.x > 0.1)
         assert "l_sole" in recorded(node, tmp_path / "robot_state_publisher.json")[1]["robot_description"]
         assert recorded(node, tmp_path / "rviz2.json")[1]["use_sim_time"]
-    assert abs(clock[-1].clock.sec - poses[-1].header.stamp.sec) <= 1
+        stamps = {(each.header.stamp.sec, each.header.stamp.nanosec) for each in poses}
+        assert stamps & {(each.clock.sec, each.clock.nanosec) for each in clock}
+    assert "no message has come" not in (tmp_path / "launch.log").read_text()
 
 
 def test_a_missing_file_stops_the_launch(launch, tmp_path):
     with launch("estimator.launch.py", "params:=absent.yaml", status=1) as process:
-        process.wait(timeout=30)
+        process.wait(timeout=PATIENCE_S)
     assert "params: there is no file" in (tmp_path / "launch.log").read_text()

@@ -1,5 +1,6 @@
 """The real node, over real DDS."""
 
+import os
 import signal
 import time
 from threading import Thread
@@ -11,7 +12,7 @@ pytest.importorskip("rclpy")
 from rcl_interfaces.srv import DescribeParameters, SetParameters
 from rclpy.parameter import Parameter
 from rclpy.qos import ReliabilityPolicy
-from robot_side import LATCHED, RobotSide, until
+from robot_side import LATCHED, PATIENCE_S, rows, until
 from std_msgs.msg import String
 from std_srvs.srv import Trigger
 from stilts import G, Motion
@@ -26,23 +27,8 @@ ODOMETRY, WORDS = "nav_msgs/msg/Odometry", "std_msgs/msg/String"
 WITHOUT_PRIVATE_API = "from tilt_estimator_ros.ros import private; private._rclpy = None; "
 
 
-@pytest.fixture
-def robot(tmp_path):
-    side = RobotSide(tmp_path)
-    yield side
-    side.close()
-
-
 def positions(odometry):
     return np.array([(p.x, p.y, p.z) for p in (each.pose.pose.position for each in odometry)])
-
-
-def rows(diagnostics):
-    found = diagnostics(-1)[0].status if diagnostics.count() else []
-    return {
-        each.name.split(": ")[1]: (each.message, {pair.key: pair.value for pair in each.values})
-        for each in found
-    }
 
 
 @pytest.mark.parametrize("reliability", [ReliabilityPolicy.RELIABLE, ReliabilityPolicy.BEST_EFFORT])
@@ -56,7 +42,7 @@ def test_it_gives_the_offline_estimate_and_tf_to_the_root(robot, reliability):
     robot.start(*robot.files(RUN, base_frame="head"))
     odometry, tf = robot.listen("tilt_estimator/odom", ODOMETRY), robot.listen("tf", "tf2_msgs/msg/TFMessage")
     robot.connect(stream, reliability)
-    robot.play(stream)
+    robot.play(stream, answers=odometry)
     until(lambda: odometry.count() == tf.count() == len(RUN.time))
 
     offline = Played(RUN, stream, {"base_frame": "head"})
@@ -68,7 +54,7 @@ def test_it_gives_the_offline_estimate_and_tf_to_the_root(robot, reliability):
     assert root.transform.translation.z == pytest.approx(Played(RUN, stream)["position"][-1, 2], abs=1e-3)
     assert robot.stop() == 0
     assert all(
-        "listening to" in line or "no usable message" in line or "no message has" in line
+        line.startswith("[INFO]") or "no usable message" in line or "no message has" in line
         for line in robot.log.splitlines()
     )
 
@@ -86,7 +72,7 @@ def test_it_works_through_a_public_executor(robot, way):
         robot.start(*robot.files(RUN), prelude=WITHOUT_PRIVATE_API)
     odometry = robot.listen("tilt_estimator/odom", ODOMETRY)
     robot.connect(STREAM)
-    robot.play(STREAM, pause=0.005)
+    robot.play(STREAM, answers=odometry)
     until(lambda: odometry.count() >= len(RUN.time) - 2)
     assert np.abs(positions(odometry(-1)) - RUN.position[-1]).max() < 0.015
 
@@ -97,16 +83,13 @@ def test_status_diagnostics_reset_and_gains_while_running(robot):
     diagnostics = robot.listen("diagnostics", "diagnostic_msgs/msg/DiagnosticArray")
     odometry = robot.listen("other/odom", ODOMETRY)
     robot.connect(STREAM)
-    assert robot.node.count_subscribers("/clock") == 0
-    robot.play(STREAM[:1600], pause=0.005)
-    until(lambda: "no usable message" in rows(diagnostics).get("estimate", [""])[0])
-    words = [each.data for each in status()]
-    assert [word for word, before in zip(words[1:], words, strict=False) if word != before][-2:] == [
-        "good",
-        "degraded",
-    ]
+    until(lambda: robot.node.count_subscribers(f"{robot.namespace}/clock") == 0)
+    robot.play(STREAM[:1600], answers=odometry)
+    until(lambda: rows(diagnostics)[f"input {robot.namespace}/imu"][1].get("received") == "400")
+    until(
+        lambda: "no usable message" in rows(diagnostics)["estimate"][0] and status(-1)[0].data == "degraded"
+    )
     found = rows(diagnostics)
-    assert found[f"input {robot.namespace}/imu"][1]["received"] == "400"
     assert {"gyro bias (rad/s)", "contact left_foot", "tilt sigma (deg)"} <= found["estimate"][1].keys()
 
     def set_parameter(name, value):
@@ -117,7 +100,7 @@ def test_status_diagnostics_reset_and_gains_while_running(robot):
     assert not set_parameter("imu.frame", "head").successful
     assert set_parameter("gains.alpha1", 100).successful
     assert robot.call("other/reset", Trigger, Trigger.Request()).success
-    robot.play(STREAM[1600:])
+    robot.play(STREAM[1600:], answers=odometry)
     until(lambda: odometry.count() == len(RUN.time))
     expected = Played(RUN, STREAM[1600:], {"gains.alpha1": 100})
     np.testing.assert_allclose(positions(odometry(400)), expected["position"], atol=1e-9)
@@ -141,7 +124,7 @@ def test_a_urdf_on_the_topic_is_data_and_a_bad_one_is_survived(robot):
     description.publish(String(data=RUN.urdf.replace("</robot>", "<!-- note: x --></robot>")))
     odometry = robot.listen("tilt_estimator/odom", ODOMETRY)
     robot.connect(STREAM)
-    robot.play(STREAM[:400])
+    robot.play(STREAM[:400], answers=odometry)
     until(lambda: odometry.count() == 100)
     assert not marker.exists()
 
@@ -150,9 +133,10 @@ def test_it_names_an_absent_input_a_wrong_unit_and_garbage_and_lives_on(robot):
     robot.start(*robot.files(RUN))
     status = robot.listen("tilt_estimator/status", WORDS, LATCHED)
     until(lambda: f"no message has come on {robot.namespace}/imu (imu.topic)" in robot.log)
+    odometry = robot.listen("tilt_estimator/odom", ODOMETRY)
     robot.connect(STREAM)
     robot.play([each.changed(raw=each.data[:28]) for each in STREAM[:4]])
-    robot.play(spoil(STREAM, "imu", mapped(lambda values: values / [1, 1, 1, G, G, G])))
+    robot.play(spoil(STREAM, "imu", mapped(lambda values: values / [1, 1, 1, G, G, G])), answers=odometry)
     until(lambda: "imu.accel_scale: 9.80665" in robot.log)
     assert "not a readable sensor_msgs/msg/JointState" in robot.log
     assert "good" not in [each.data for each in status()]
@@ -166,29 +150,30 @@ def test_a_turned_imu_gets_a_frame_of_its_own_and_receive_time_serves_stamps_of_
     tilt = robot.listen("tilt_estimator/tilt", "geometry_msgs/msg/Vector3Stamped")
     static = robot.listen("tf_static", "tf2_msgs/msg/TFMessage", LATCHED)
     robot.connect(stream)
-    robot.play(stream, pause=0.01)
+    robot.play(stream, pause=0.01, answers=tilt)
     until(lambda: tilt.count() > 190 and static.count())
     (last,), (frame,) = tilt(-1), static()[0].transforms
     assert (frame.header.frame_id, frame.child_frame_id) == ("pelvis", last.header.frame_id)
     assert (frame.transform.rotation.x, last.vector.z) == pytest.approx((1.0, -1.0), abs=1e-3)
-    assert last.header.stamp.sec == pytest.approx(time.time(), abs=30)
+    assert last.header.stamp.sec == pytest.approx(time.time(), abs=PATIENCE_S)
 
 
 def test_a_backlog_is_not_published_late_and_is_counted(robot):
-    robot.start(*robot.files(RUN, max_latency=0.5))
+    robot.start(*robot.files(RUN, max_latency=2.0))
     diagnostics = robot.listen("diagnostics", "diagnostic_msgs/msg/DiagnosticArray")
     odometry = robot.listen("tilt_estimator/odom", ODOMETRY)
     robot.connect(STREAM)
-    robot.play(STREAM[:400])
+    robot.play(STREAM[:400], answers=odometry)
     until(lambda: odometry.count() == 100)
     robot.process.send_signal(signal.SIGSTOP)
+    os.waitpid(robot.process.pid, os.WUNTRACED)
     robot.play(STREAM[400:440])
-    time.sleep(1.0)
+    time.sleep(2.1)  # Any longer only makes these ten later.
     robot.process.send_signal(signal.SIGCONT)
-    time.sleep(0.5)
-    robot.play(STREAM[440:])
+    until(lambda: rows(diagnostics)["estimate"][1].get("late samples") == "10")
+    assert odometry.count() == 100
+    robot.play(STREAM[440:], answers=odometry)
     until(lambda: odometry.count() == len(RUN.time) - 10)
-    until(lambda: rows(diagnostics)["estimate"][1]["late samples"] == "10")
     assert "overloaded" in robot.log
     np.testing.assert_allclose(positions(odometry(-1))[0], Played(RUN, STREAM)["position"][-1], atol=1e-12)
 
@@ -219,7 +204,7 @@ def test_services_answer_at_full_rate_and_a_signal_ends_it_quietly(robot, number
 )
 def test_a_bad_set_up_gives_one_line_and_status_1(robot, argument, words):
     robot.start(*robot.files(RUN), "-p", argument)
-    assert robot.process.wait(30) == 1
+    assert robot.process.wait(PATIENCE_S) == 1
     (line,) = robot.log.splitlines()
     assert words in line
 

@@ -1,0 +1,81 @@
+"""What the real node shows while its inputs come and go: the status, the markers and the frames."""
+
+import pytest
+
+pytest.importorskip("rclpy")
+from robot_side import LATCHED, rows, until
+from stilts import Motion
+from wire import messages_of
+
+from tilt_estimator_ros.core.estimate import Status
+from tilt_estimator_ros.outputs.markers import ADD, DELETE, STATUS_COLOURS
+
+RUN = Motion(30.0, 100.0, stand=99.0).sample().noisy()
+STREAM = messages_of(RUN)
+TICK = len(STREAM) // len(RUN.time)
+MARKERS, ODOMETRY, WORDS = (
+    "visualization_msgs/msg/MarkerArray",
+    "nav_msgs/msg/Odometry",
+    "std_msgs/msg/String",
+)
+
+
+def shown(markers):
+    """The status that the last tilt arrow's colour stands for, and the text."""
+    found = {each.ns: each for each in markers(-1)[0].markers} if markers.count() else {}
+    colours = {status.value: pytest.approx(colour) for status, colour in STATUS_COLOURS.items()}
+    arrow, text = found.get("tilt"), found.get("status")
+    words = [
+        word
+        for word, rgb in colours.items()
+        if arrow and (arrow.color.r, arrow.color.g, arrow.color.b) == rgb
+    ]
+    assert not text or text.action == (DELETE if words == ["good"] else ADD)
+    return "".join(words), text.text.replace("\n", " ") if text else ""
+
+
+def test_a_stopped_imu_shows_at_once_and_good_returns_only_after_a_calm_spell(robot):
+    robot.start(*robot.files(RUN, timeout=0.5, **{"rates.markers": 0.0}))
+    markers, status = (
+        robot.listen("tilt_estimator/markers", MARKERS),
+        robot.listen("tilt_estimator/status", WORDS, LATCHED),
+    )
+    odometry = robot.listen("tilt_estimator/odom", ODOMETRY)
+    robot.connect(STREAM)
+    until(lambda: f"no message has come on {robot.namespace}/imu" in shown(markers)[1])
+
+    def play(samples):
+        first = odometry.count()
+        robot.play(STREAM[first * TICK : (first + samples) * TICK])
+        until(lambda: odometry.count() == first + samples)
+
+    def drawn_good(first):
+        return any(each.markers[-1].action == DELETE for each in markers(first))
+
+    while not drawn_good(0):
+        play(20)
+    until(lambda: "imu: no usable message for" in shown(markers)[1] and status(-1)[0].data == "degraded")
+    assert shown(markers)[0] == Status.DEGRADED.value
+    assert all(0 < each.lifetime.sec <= 2 for each in markers(-1)[0].markers)
+
+
+def test_without_a_urdf_one_line_and_the_markers_say_what_to_give(robot):
+    robot.start(*robot.files(RUN, urdf="", startup_timeout=0.0))
+    markers = robot.listen("tilt_estimator/markers", MARKERS)
+    until(lambda: "urdf:=" in shown(markers)[1] and "urdf:=" in robot.log)
+    assert shown(markers)[1].startswith("degraded: waiting for the URDF")
+
+
+def test_until_the_startup_timeout_absent_inputs_are_no_fault(robot):
+    robot.start(*robot.files(RUN, startup_timeout=3600.0))
+    diagnostics = robot.listen("diagnostics", "diagnostic_msgs/msg/DiagnosticArray")
+    until(lambda: diagnostics.count() > 3)
+    assert rows(diagnostics)["estimate"][0].startswith("converging: no message has come")
+    assert "[WARN]" not in robot.log
+
+
+def test_the_prefix_is_on_the_static_frame_too(robot):
+    robot.start(*robot.files(RUN, frame_prefix="r1/", **{"imu.rpy": [0.0, 0.0, 1.0]}))
+    static = robot.listen("tf_static", "tf2_msgs/msg/TFMessage", LATCHED)
+    (frame,) = until(static)[0].transforms
+    assert (frame.header.frame_id, frame.child_frame_id) == ("r1/pelvis", "r1/pelvis_tilt_imu")
