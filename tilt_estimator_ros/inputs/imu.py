@@ -199,8 +199,8 @@ class ImuStream(Stream):
             self._repeats, self._changed = 0, stamp
             self._accels.append(accel)
         if self._late:
+            self._problems.passed(f"{self.parameter} frozen")
             if self._late * self.period > GAP:
-                self._problems.passed(f"{self.parameter} frozen")
                 self._listener.on_break()
             self._late = 0
         if self._spikes:

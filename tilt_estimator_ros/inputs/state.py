@@ -36,7 +36,7 @@ class StateStream(ImuStream):
             raise TiltEstimatorError(f"parameter state.joints names {listed(twice)} more than once")
         self._states = StateReader(self._layout, len(self._names))
         if not self._layout.has("tick"):
-            self._beat = Beat(self._on_beat)
+            self._beat = Beat(self._on_beat, steady=True)
         self._trial: list[tuple[int, State]] = []
         self._fields: tuple[Any, ...] = ()
         self._news = self._time = NEVER
@@ -73,7 +73,7 @@ class StateStream(ImuStream):
         trial, self._trial = self._trial, []
         if doubt := self._doubt(trial):
             self.note("tick", f"its tick {doubt}, so its times come from its arrivals")
-            self._beat = beat = Beat(self._on_beat)
+            self._beat = beat = Beat(self._on_beat, steady=True)
             for received, state in trial:
                 beat.add(received, state)
             return

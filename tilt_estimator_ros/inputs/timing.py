@@ -14,6 +14,10 @@ LOOP: Final = SECOND
 """A clock that goes back by more than this has started again."""
 LEAST_SPACING: Final = 10_000
 """Times that are made here are at least this far apart."""
+LONGEST_WAIT: Final = SECOND // 30
+"""How long messages that come ever later may still be one burst."""
+BURST: Final = 500_000.0
+"""Messages that have queued come closer together than this."""
 MOST_HELD: Final = 2048
 MEMORY: Final = 1500
 """The period is a mean over about a third of this many messages."""
@@ -54,10 +58,12 @@ class Beat:
 
     A message that is over half a period late either begins a burst or follows a loss. It is held until the next ones
     show which: a burst catches up with the beat, and after a loss they stay as late.
+
+    Unless the sender is known to be `steady`, its jitter may be real, so only bursts are evened out.
     """
 
-    def __init__(self, use: Callable[[int, Any], None]) -> None:
-        self._use = use
+    def __init__(self, use: Callable[[int, Any], None], steady: bool = False) -> None:
+        self._use, self._steady = use, steady
         self._held: deque[tuple[int, Any]] = deque()
         self._period = 0.0
         self._time = self._came = self._mark = NEVER
@@ -78,7 +84,7 @@ class Beat:
             self._hold(self._came, value)
 
     def keep_up(self, since: int, now: int) -> None:
-        """Give what is due, if the IMU's time has run from `since` to `now` through the same burst."""
+        """The IMU's time has run from `since` to `now`. Give what it shows to be due, in a shared burst or alone."""
         held, period = self._held, round(self._period)
         while (
             held
@@ -88,6 +94,8 @@ class Beat:
         ):
             self._promptest = max(self._promptest - 1, 1)
             self._give(1, self._time + period)
+        while held and now - held[0][0] > period:
+            self._accept_loss()
 
     def flush(self) -> None:
         """Give all that is held."""
@@ -99,13 +107,19 @@ class Beat:
         held.append((came, value))
         count = len(held)
         late = self._lateness(count)
-        if late <= half:
-            self._give(count, came - round((1.0 - PULL) * max(late, 0.0)))
+        if count > 1 and not self._steady and came - held[-2][0] > min(half, BURST):
+            self._promptest = count - 1
+            self._accept_loss()
+        elif late <= half:
+            self._give(count, came - round((1.0 - PULL) * max(late, 0.0)) if self._steady else came)
             self._learn(came, 0.0)
         elif count == 1 or late <= self._lateness(self._promptest) - half:
             self._promptest = count
-        elif came - held[self._promptest - 1][0] > 3.0 * half:
-            self._accept_loss()
+        elif came - held[-2][0] > half:
+            # One that is later still may be held up anew, unless the beat is already in doubt.
+            as_late = late < self._lateness(self._promptest) + half or self._loss or not half
+            if came - held[self._promptest - 1][0] > 3.0 * half + (0 if as_late else LONGEST_WAIT):
+                self._accept_loss()
         if len(held) >= MOST_HELD:
             self.flush()
 

@@ -17,6 +17,7 @@ from ..pipeline import Pipeline
 from ..settings.makers import LAYOUTS, ros_type
 from ..settings.parameters import Parameters, state_topic
 from . import private
+from .sim_clock import SimClock
 
 CALLBACKS_GET_INFO = hasattr(Subscription, "CallbackType")
 DEPTH = 1000
@@ -89,10 +90,9 @@ class Intake:
         self._imu, self._lock, self._before = pipeline.imu, lock, before
         self._max_latency = round(parameters["max_latency"] * SECOND)
         self._by_stamp = parameters["time_source"] == "header"
-        self.needs_clock = not self._by_stamp or bool(state_topic(parameters))
-        """Whether the samples' stamps come from their arrivals."""
-        simulated = self.needs_clock and node.get_parameter("use_sim_time").value
-        self._clock = node.get_clock() if simulated else None
+        by_arrival = not self._by_stamp or state_topic(parameters)
+        simulated = by_arrival and node.get_parameter("use_sim_time").value
+        self._clock = SimClock().follow(node) if simulated else None
         self.behind = False
         """Whether the sample in hand is too old to publish."""
         self.late = 0
@@ -145,7 +145,7 @@ class Intake:
                 taken = take()
                 if taken is None:
                     break
-                stream.receive(taken[0], self._arrival(taken[1]))
+                stream.receive(taken[0], self._arrival(taken[1], stream))
                 if stamp and stream.whole and taken[0].startswith(stamp, 4):
                     break
 
@@ -157,14 +157,13 @@ class Intake:
                     self._handle_imu(data, info)
                     self.work(patient=False)
                 else:
-                    stream.receive(data, self._arrival(info))
+                    stream.receive(data, self._arrival(info, stream))
 
         return with_info if CALLBACKS_GET_INFO else lambda data: with_info(data, {})
 
-    def _arrival(self, info: dict[str, Any]) -> int:
-        if self._clock:
-            return int(self._clock.now().nanoseconds)
-        return (self.timed and info.get("received_timestamp")) or time_ns()
+    def _arrival(self, info: dict[str, Any], stream: Stream) -> int:
+        came = (self.timed and info.get("received_timestamp")) or time_ns()
+        return self._clock.at(came, stream.parameter) if self._clock else came
 
     def _handle_imu(self, data: bytes, info: dict[str, Any]) -> int:
         """Returns how long the sample had waited."""
@@ -182,7 +181,7 @@ class Intake:
             self.behind, self._behind_since = False, 0
         elif not self._keeps_up(waited, now):
             return waited
-        self._imu.receive(data, self._arrival(info))
+        self._imu.receive(data, self._arrival(info, self._imu))
         return waited
 
     def _waited(self, info: dict[str, Any], now: int) -> int:
