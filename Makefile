@@ -1,9 +1,10 @@
 # make demo            run the real node on a generated walk, and write a report under out/
-# make test            ruff, mypy, the import rules and every test
+# make test            ruff, mypy, the import rules and every test, compiled; the core's and the inputs' also uncompiled
 # make test-other-ros  the node's tests on the other distribution's wheels
 #
 # Each sets up what it needs. With ROS 2 sourced they use it; without, they install ROS 2 from wheels.
 # ROS_WHEELS=kilted or jazzy chooses the wheels, PYTHON=... the interpreter, and VENV=... the folder.
+# TILT_ESTIMATOR_UNCOMPILED=1 leaves out the compiling, which an edit to a per-sample module makes due again.
 
 VENV ?= .venv
 ROS := $(or $(ROS_WHEELS),$(if $(ROS_DISTRO),sourced,kilted))
@@ -19,15 +20,24 @@ export OPENBLAS_NUM_THREADS := 1
 # ROS's own pytest plugins do not load in a current pytest.
 export PYTEST_DISABLE_PLUGIN_AUTOLOAD := 1
 RUN := PATH="$$(realpath "$(VENV)")/bin:$$PATH"
+COMPILE := $(RUN) python -m tilt_estimator_ros.compiling
+PYTEST := $(RUN) python -m pytest
+ON_ALL_CORES := -p xdist.plugin --numprocesses auto --maxprocesses 4 --dist loadfile
+# These keep up with a live node, so they get the machine to themselves.
+LIVE := test/demo test/launch_files test/ros
 
 .PHONY: demo test lint test-ros test-other-ros setup-sim setup-dev
 .NOTPARALLEL:
 
 demo: setup-sim
+	@$(COMPILE) || true
 	@$(RUN) python -m tilt_estimator_ros.demo --out out/demo
 
 test: lint
-	$(RUN) python -m pytest
+	$(COMPILE)
+	$(PYTEST) --expect-compiled $(ON_ALL_CORES) $(addprefix --ignore=,$(LIVE))
+	$(PYTEST) --expect-compiled $(LIVE)
+	TILT_ESTIMATOR_UNCOMPILED=1 $(PYTEST) $(ON_ALL_CORES) test/core test/inputs test/library
 
 lint: setup-dev
 	$(RUN) python -m ruff check .
@@ -36,7 +46,7 @@ lint: setup-dev
 	$(RUN) lint-imports
 
 test-ros: setup-dev
-	$(RUN) python -m pytest test/ros test/outputs
+	$(PYTEST) test/ros test/outputs
 
 test-other-ros:
 	$(MAKE) test-ros ROS_WHEELS=$(OTHER_ROS) VENV=.venv-$(OTHER_ROS)

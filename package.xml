@@ -1,10 +1,14 @@
 <?xml version="1.0"?>
 <package format="3">
   <name>tilt_estimator_ros</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>Tilt, odometry and centre of mass of a humanoid robot, from its IMU, joints and foot forces</description>
   <maintainer email="maintainers@users.noreply.tiltestimatorros.example">The tilt_estimator_ros developers</maintainer>
   <license>BSD-3-Clause</license>
+
+  <!-- Compiling the per-sample modules. Without these the package runs uncompiled. -->
+  <build_depend>python3-dev</build_depend>
+  <build_depend>python3-mypy</build_depend>
 
   <!-- The node -->
   <exec_depend>ament_index_python</exec_depend>

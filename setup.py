@@ -1,27 +1,62 @@
 """Build description for both colcon and pip. The version and the maintainer come from package.xml."""
 
+import sys
 from glob import glob
+from pathlib import Path
 from xml.etree import ElementTree
 
-from setuptools import find_packages, setup
+from setuptools import Extension, find_packages, setup
+from setuptools.command.build_ext import build_ext
+
+sys.path.insert(0, str(Path.cwd()))  # pip leaves the source off the path.
+
+from tilt_estimator_ros.compiling.builder import build
+from tilt_estimator_ros.compiling.loader import binaries_in
+from tilt_estimator_ros.requirements import LIBRARIES
 
 NAME = "tilt_estimator_ros"
 MANIFEST = ElementTree.parse("package.xml")
+# pip's Pinocchio brings NumPy 2, and pip cannot tell that an older matplotlib does not load beside that.
+BESIDE_NUMPY_2 = ["matplotlib>=3.8.4"]
+COMPILE = ["mypy~=2.5.0", "setuptools"]  # For compiling again after an edit.
 SIM = ["mujoco>=3.3"]
 DEV = [
     "build",
     "example-robot-data",  # The URDFs of TALOS and of quadrupeds.
+    "hypothesis",
     "import-linter",
-    "mypy~=2.5.0",
     "pytest>=7",
+    "pytest-xdist",
     "ruff~=0.17.8",
-    "setuptools",
     "transforms3d",
     "types-PyYAML",
     "types-tqdm",
     "vqf",
     "wheel",
 ]
+
+
+class Compile(build_ext):
+    """pip and colcon both run this step, in every kind of installation."""
+
+    def run(self) -> None:
+        try:
+            failure = build(Path.cwd(), self._target())
+        except OSError as error:
+            failure = str(error)
+        if failure:
+            print(f"{NAME} will run uncompiled: {failure}", file=sys.stderr)
+
+    def get_outputs(self) -> list[str]:
+        files = [] if self.inplace else binaries_in(self._target()).rglob("*")
+        return [str(file) for file in files if file.is_file()]
+
+    def get_output_mapping(self) -> dict[str, str]:
+        return {}
+
+    def _target(self) -> Path:
+        return Path.cwd() if self.inplace else Path(self.build_lib)
+
 
 setup(
     name=NAME,
@@ -40,17 +75,15 @@ setup(
         ),
     ],
     python_requires=">=3.10",
-    install_requires=[
-        "matplotlib",
-        "numpy",
-        "pin>=2.6",
-        "PyYAML",
-        "rosbags>=0.11.9,<0.12",
-        "scipy",
-        "tqdm",
-        "xacro",
-    ],
-    extras_require={"sim": SIM, "dev": SIM + DEV},
+    install_requires=[*map(str, LIBRARIES.values()), *BESIDE_NUMPY_2],
+    extras_require={
+        "compile": COMPILE,
+        "sim": SIM,
+        "dev": COMPILE + SIM + DEV,
+        "benchmarks": ["gtsam>=4.3"],
+    },
+    ext_modules=[Extension("binaries", [])],  # Stands for those of `Compile`, which would not run without it.
+    cmdclass={"build_ext": Compile},
     entry_points={
         "console_scripts": [
             f"tilt-estimator = {NAME}.cli:main",

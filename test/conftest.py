@@ -1,8 +1,30 @@
 import os
 
+import pytest
+
+from tilt_estimator_ros.compiling import loader
+
 # Set before anything imports rclpy, and inherited by every process that a test starts.
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
 if os.environ.get("ROS_DISTRO") == "humble":
     os.environ["ROS_LOCALHOST_ONLY"] = "1"
-os.environ["ROS_DOMAIN_ID"] = str(1 + os.getpid() % 100)
+worker = os.environ.get("PYTEST_XDIST_WORKER")  # gw0, gw1 and so on, which must not hear each other.
+os.environ["ROS_DOMAIN_ID"] = str(1 + (os.getppid() + 10 * int(worker[2:]) if worker else os.getpid()) % 100)
 os.environ["ROS_PYTHON_CHECK_FIELDS"] = "1"
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--expect-compiled",
+        action="store_true",
+        help=f"fail if the source runs, unless {loader.SWITCH} is set",
+    )
+
+
+def pytest_configure(config):
+    if config.getoption("--expect-compiled") and loader.choose() != "compiled" and not loader.switched_off():
+        raise pytest.UsageError(f"the package runs {loader.choose()}")
+
+
+def pytest_report_header():
+    return f"tilt_estimator_ros: {loader.choose()}"

@@ -1,11 +1,20 @@
-"""A Lyapunov-stable tilt and odometry estimator for legged robots. These names are the public library."""
+"""A Lyapunov-stable tilt and odometry estimator for legged robots. These names are the public library.
 
-from .core.estimate import Estimate, Status
-from .core.estimator import Estimator
-from .errors import TiltEstimatorError
-from .model.urdf_file import read_urdf
-from .settings.parameter_file import load_parameters
-from .settings.parameters import Parameters
+Each is imported when first used, so that the commands can take over Ctrl-C before NumPy and Pinocchio load.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from .compiling import loader as _loader
+
+if TYPE_CHECKING:
+    from .core.estimate import Estimate, Status
+    from .errors import TiltEstimatorError
+    from .library import Estimator
+    from .model.urdf_file import read_urdf
+    from .settings.parameter_file import load_parameters
+    from .settings.parameters import Parameters
 
 __all__ = [
     "Estimate",
@@ -16,3 +25,27 @@ __all__ = [
     "load_parameters",
     "read_urdf",
 ]
+
+_HOMES = {
+    "Estimate": ".core.estimate",
+    "Estimator": ".library",
+    "Parameters": ".settings.parameters",
+    "Status": ".core.estimate",
+    "TiltEstimatorError": ".errors",
+    "load_parameters": ".settings.parameter_file",
+    "read_urdf": ".model.urdf_file",
+}
+
+_loader.choose()
+
+if not TYPE_CHECKING:  # A type checker would take any misspelt name for granted.
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        globals()[name] = value = getattr(import_module(_HOMES[name], __name__), name)
+        return value
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

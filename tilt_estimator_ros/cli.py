@@ -1,4 +1,7 @@
-"""The `tilt-estimator` command. Exit status: 0 done, 1 bad input or a failed check, 2 wrong usage."""
+"""The `tilt-estimator` command. Exit status: 0 done, 1 bad input or a failed check, 2 wrong usage.
+
+What is slow to import waits until `main` has taken over the signals.
+"""
 
 import argparse
 import os
@@ -6,10 +9,9 @@ import signal
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from xml.etree import ElementTree
 
 from .errors import TiltEstimatorError
-from .inputs.problems import printable
+from .signals import signals_held
 
 PROGRAM = "tilt-estimator"
 
@@ -17,6 +19,10 @@ PROGRAM = "tilt-estimator"
 COMMANDS = {
     "replay": ("commands.replay", "run the estimator on a bag; write the estimate and a report"),
     "check": ("commands.check", "say what is wrong with a bag or with the set-up"),
+    "calibrate": (
+        "commands.calibrate",
+        "fit biases, delay, force scales and mounting; write a parameter file",
+    ),
     "init": ("commands.init", "write a parameter file for a new robot"),
     "simulate": ("commands.simulate", "record one of the paper's experiments in physics"),
 }
@@ -41,42 +47,43 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _fail(str(error))
     except OSError as error:
         return _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
-    except ModuleNotFoundError as error:
-        package = (error.name or "").partition(".")[0]
-        package = {"pinocchio": "pin", "yaml": "PyYAML", "backports": "rosbags"}.get(package, package)
-        if package in ("", __package__):
-            raise
-        return _fail(f"this command needs a package that is not installed: pip install {package}")
+    except ImportError as error:
+        from .requirements import explained
+
+        if line := explained(error):
+            return _fail(line)
+        raise
     finally:
         for each in stopping:
             signal.signal(each, signal.SIG_DFL)
 
 
 def _run(argv: list[str]) -> int:
+    from .requirements import too_old
+    from .version import version
+
     parser = argparse.ArgumentParser(
         prog=PROGRAM,
         description="Tilt, velocity and odometry of a legged robot, with no ROS installed.",
         allow_abbrev=False,
+        formatter_class=argparse.RawTextHelpFormatter,  # The version stays on one line.
     )
-    parser.add_argument("--version", action="version", version=f"{PROGRAM} {_version()}")
+    parser.add_argument("--version", action="version", version=f"{PROGRAM} {version()}".replace("%", "%%"))
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, (module_name, summary) in COMMANDS.items():
         description = f"{summary[0].upper()}{summary[1:]}."
         command = commands.add_parser(name, help=summary, description=description, allow_abbrev=False)
         if argv[:1] == [name]:
-            module = import_module(f"{__package__}.{module_name}")
+            with signals_held():
+                module = import_module(f"{__package__}.{module_name}")
             module.add_arguments(command)
     try:
         args = parser.parse_args(argv)
     except SystemExit as done:
         return int(done.code or 0)
+    if line := too_old():
+        return _fail(line)
     return int(module.run(args))
-
-
-def _version() -> str:
-    from .settings.share import share_directory
-
-    return ElementTree.parse(share_directory() / "package.xml").findtext("version", "")
 
 
 def _interrupt(number: int, _frame: object) -> None:
@@ -84,6 +91,7 @@ def _interrupt(number: int, _frame: object) -> None:
 
 
 def _fail(message: str) -> int:
-    line = printable(message)
-    print(f"{PROGRAM}: error: {line}", file=sys.stderr)
+    from .inputs.problems import printable
+
+    print(f"{PROGRAM}: error: {printable(message)}", file=sys.stderr)
     return 1

@@ -3,8 +3,9 @@
 import argparse
 import math
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import ExitStack, redirect_stderr
 from dataclasses import replace
+from io import StringIO
 from pathlib import Path
 
 from ..bags.output_bag import OutputBag
@@ -21,7 +22,9 @@ from ..report.history import History
 from ..report.results import BAG, CSV, REPORT, TUM, staged
 from ..report.tables import Tables
 from ..report.truth import read_truth
-from ..settings.parameters import Parameters
+from ..requirements import explained
+from ..settings.parameters import Parameters, state_topic
+from ..signals import signals_held
 from .setup import (
     Routes,
     add_setup_arguments,
@@ -55,9 +58,10 @@ def run(args: argparse.Namespace) -> int:
     for name, value in figures.items():
         if not math.isnan(value):
             print(f"{name:<11}{value:7.3f}")
-    names = [TUM, CSV] + [REPORT] * (not args.no_report) + [BAG] * args.write_bag
+    reported = (args.out / REPORT).exists()  # An earlier one has been moved aside.
+    names = [TUM, CSV] + [REPORT] * reported + [BAG] * args.write_bag
     say(f"wrote {', '.join(names)} in {args.out}")
-    return 0
+    return 0 if reported or args.no_report else 1
 
 
 def replay(
@@ -72,7 +76,7 @@ def replay(
 ) -> dict[str, float]:
     """Write the results in `out`, and return the errors against `truth` (see `scoring`), or {}.
 
-    The report is headed by `title`, or by the bag's path.
+    The report is headed by `title`, or by the bag's path. If it fails, that is said, and the rest is kept.
     """
     listeners: list[Callable[[int, Estimate], None]] = []
     remarks: list[Problem] = []
@@ -96,7 +100,7 @@ def replay(
     with ExitStack() as stack:
         bag = stack.enter_context(Bag(bag_path, remark))
         routes = _routes(bag, pipeline, remark)
-        receive_time = parameters["time_source"] == "receive"
+        receive_time = parameters["time_source"] == "receive" or bool(state_topic(parameters))
         comparison = None if truth is None else Comparison(read_truth(truth, bag, receive_time))
         inputs = [*bag.files, *([Path(truth)] if truth and Path(truth).is_file() else [])]
         folder = stack.enter_context(staged(Path(out), inputs))
@@ -120,13 +124,28 @@ def replay(
         if reach:
             remark(reach)
         if report:
-            from ..report.page import render  # matplotlib is slow to import.
-
-            page = render(
-                title or str(bag.path), parameters, history, figures, [*remarks, *pipeline.problems()]
-            )
-            (folder / REPORT).write_text(page, encoding="utf-8", errors="replace")
+            problems = [*remarks, *pipeline.problems()]
+            _write_report(folder / REPORT, title or str(bag.path), parameters, history, figures, problems)
     return figures
+
+
+def _write_report(
+    file: Path,
+    title: str,
+    parameters: Parameters,
+    history: History,
+    figures: dict[str, float],
+    problems: list[Problem],
+) -> None:
+    try:
+        # matplotlib is slow to import, and one that was built for another NumPy prints a page as it fails.
+        with signals_held(), redirect_stderr(StringIO()):
+            from ..report.page import render
+        file.write_text(render(title, parameters, history, figures, problems), "utf-8", errors="replace")
+    except Exception as error:
+        file.unlink(missing_ok=True)
+        cause = explained(error) if isinstance(error, ImportError) else ""
+        say(f"error: there is no {REPORT}: {cause or f'{type(error).__name__}: {error}'}")
 
 
 def _routes(bag: Bag, pipeline: Pipeline, remark: Callable[[str], None]) -> Routes:

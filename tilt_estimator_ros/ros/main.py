@@ -1,13 +1,11 @@
-"""`tilt_estimator_node`."""
+"""`tilt_estimator_node`. What is slow to import waits until `main` has taken over the signals."""
 
 import gc
 import signal
 import sys
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from ..errors import TiltEstimatorError
-from .arguments import normalised
 
 
 def main(arguments: list[str] | None = None) -> int:
@@ -26,13 +24,22 @@ def main(arguments: list[str] | None = None) -> int:
 
 
 def _run(arguments: list[str], signals: list[int]) -> None:
+    from tempfile import TemporaryDirectory
+
+    from ..requirements import explained
+
     try:
         import rclpy
         from rclpy.signals import SignalHandlerOptions
-
-        from .node import TiltEstimatorNode
     except ImportError as error:
         raise TiltEstimatorError(f"the node needs ROS 2, so source its setup file first ({error})") from None
+    try:
+        from .arguments import normalised
+        from .node import TiltEstimatorNode
+    except ImportError as error:
+        raise TiltEstimatorError(explained(error) or str(error)) from None
+    if signals:
+        return
 
     with TemporaryDirectory() as folder:
         arguments = normalised(arguments, Path(folder))

@@ -1,0 +1,140 @@
+"""Compiles the per-sample modules with mypyc. setup.py runs this, so it needs only the standard library."""
+
+import ast
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+import sysconfig
+from collections.abc import Iterable, Iterator
+from importlib.util import resolve_name
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from ..requirements import installed, older
+from .loader import GROUP, PACKAGE, RECORD, SWITCH, Finder, binaries_in, current, digest, switched_off
+
+HOT = [
+    "checks/recorder.py",
+    "core/*.py",
+    "inputs/*.py",
+    "outputs/*.py",
+    "model/chain.py",
+    "model/dynamics.py",
+    "model/kinematics.py",
+    "model/vectors.py",
+    "pipeline.py",
+]
+PUBLIC = ["core/estimate.py"]
+"""Left as source: a compiled dataclass would refuse an array or a list where it says tuple."""
+OLDEST_MYPY = "1.9"
+
+_RECIPE = [f"{PACKAGE}/compiling/{name}.py" for name in ("builder", "marks", "mypyc_setup")]
+_ABOVE_A_CLASS = re.compile(rb"\n\r?\n\r?\n(?=(?:@.*\n)*class )")
+_MARK = f"\nfrom {PACKAGE}.compiling.marks import mypyc_attr\n@mypyc_attr(serializable=True)\n".encode()
+"""Lets `copy` and `pickle` handle a compiled class. It fills two blank lines, so tracebacks keep their numbers."""
+
+
+def build(root: Path, target: Path) -> str:
+    """Compile the package that is under `root`, for use under `target`, unless that is done.
+
+    Returns why it will run uncompiled, or "". Only a `target` that cannot be written raises.
+    """
+    if switched_off():
+        return f"{SWITCH} is set"
+    folder, hot = binaries_in(target), hot_files(root)
+    modules = [_module(name) for name in hot]
+    if isinstance(done := current(folder, root), Finder) and done.files.keys() >= set(modules):
+        return ""
+    sources = _with_imports(root, hot) | {name: (root / name).read_bytes() for name in _RECIPE}
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    # The folder appears whole or not at all, and a running node's binaries are never written over.
+    with TemporaryDirectory(prefix=".unfinished-", dir=folder.parent) as scratch:
+        made = Path(scratch, "made").absolute()
+        made.mkdir()
+        failure = missing_tool() or _compile(sources, hot, made)
+        record = {"modules": modules, "sources": {name: digest(text) for name, text in sources.items()}}
+        (made / RECORD).write_text(json.dumps({"failure": failure} if failure else record, indent=1))
+        if folder.exists():
+            folder.rename(Path(scratch, "old"))
+        made.rename(folder)
+    return failure
+
+
+def hot_files(root: Path) -> list[str]:
+    """The files to compile, as paths from `root`."""
+    package = root / PACKAGE
+    files = {file for pattern in HOT for file in package.glob(pattern) if file.stem.isidentifier()}
+    files -= {package / name for name in PUBLIC}
+    return sorted(file.relative_to(root).as_posix() for file in files if file.stem != "__init__")
+
+
+def missing_tool() -> str:
+    """What this machine lacks for compiling, or ""."""
+    compiler = (os.environ.get("CC") or sysconfig.get_config_var("CC") or "").split()
+    if compiler and not shutil.which(compiler[0]):
+        return f"the build found no C compiler ({compiler[0]})"
+    if not Path(sysconfig.get_config_var("INCLUDEPY"), "Python.h").is_file():
+        return "the build found no Python.h (python3-dev)"
+    if older(version := installed("mypy"), OLDEST_MYPY):
+        return f"the build needs mypy {OLDEST_MYPY} or later, and found {version or 'none'}"
+    return ""
+
+
+def _compile(sources: dict[str, bytes], hot: list[str], made: Path) -> str:
+    """mypyc sees a copy of `sources` and nothing else, so the binaries depend on no file that is not recorded."""
+    print(f"Compiling {len(hot)} modules of {PACKAGE}. This takes a minute or two.", flush=True)
+    with TemporaryDirectory() as copy:
+        for name, text in sources.items():
+            file = Path(copy, name)
+            file.parent.mkdir(parents=True, exist_ok=True)
+            file.write_bytes(_ABOVE_A_CLASS.sub(_MARK, text) if name in hot else text)
+            for package in Path(name).parents[:-1]:
+                Path(copy, package, "__init__.py").touch()
+        done = subprocess.run(
+            [sys.executable, "-m", f"{PACKAGE}.compiling.mypyc_setup", made, GROUP, *hot],
+            cwd=copy,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            errors="replace",
+        )
+    if not done.returncode:
+        return ""
+    lines = [line for line in done.stdout.splitlines() if "Treating generator comprehension" not in line]
+    print("\n".join(lines[-30:]), file=sys.stderr)
+    cause = next((line for line in lines if "error" in line.lower()), f"status {done.returncode}")
+    return f"the build failed ({cause.strip()[:200]})"
+
+
+def _with_imports(root: Path, names: Iterable[str]) -> dict[str, bytes]:
+    """These files and all of the package's that they import: mypyc builds in those files' constants and types."""
+    found: dict[str, bytes] = {}
+    waiting = list(names)
+    while waiting:
+        name = waiting.pop()
+        if name not in found and (root / name).is_file():
+            found[name] = (root / name).read_bytes()
+            for module in _imports(found[name], _module(name).rpartition(".")[0]):
+                if module.partition(".")[0] == PACKAGE:
+                    waiting += [module.replace(".", "/") + end for end in (".py", "/__init__.py")]
+    return dict(sorted(found.items()))
+
+
+def _imports(source: bytes, package: str) -> Iterator[str]:
+    """Every imported name that may be a module's."""
+    try:
+        tree = ast.parse(source)
+    except (SyntaxError, ValueError):
+        return  # mypyc will name the line.
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            module = resolve_name("." * node.level + (node.module or ""), package)
+            yield from (module, *(f"{module}.{alias.name}" for alias in node.names))
+
+
+def _module(file: str) -> str:
+    return file.removesuffix(".py").replace("/", ".")
