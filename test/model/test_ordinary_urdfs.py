@@ -36,6 +36,7 @@ LOOSE_XML = {
     "an undeclared prefix": with_extra('<gazebo><sensor:camera a:b="c" x:y:z=""/></gazebo>'),
     "a bare ampersand": with_extra('<gazebo note="R&D &nbsp; &#; &#0; &#xD800;">this & that ]]></gazebo>'),
     "angle brackets in a value": with_extra('<gazebo when="a < b > c"/>'),
+    "angle brackets in text": with_extra("<gazebo>a < b, c > d, 1 <2 > 0</gazebo>"),
     "a comment before the declaration": '<!-- licence -->\n<?xml version="1.0"?>' + URDF,
     "a declaration inside, or a broken one": '<?xml version="1.0">' + with_extra("<?xml version='1.0'?>"),
     "a document type": '<!DOCTYPE robot [<!ENTITY a "b">]>' + URDF,

@@ -28,14 +28,13 @@ def parse_xml(text: str) -> ET.Element:
     """The first `<robot>`, with its elements and attributes but no text. Declared entities are not expanded."""
     document = ET.Element("")
     path = [document]
-    for at, element, opens, closes in _tags(text):
+    for at, element, opens, closes in _tags(text.replace("\ufeff", "")):
         if opens:
             path[-1].append(element)
             path.append(element)
-        if closes:
+        if closes and path[1:]:
             if element.tag != path[-1].tag:
-                awaited = f"</{path[-1].tag}>" if path[1:] else "an opening tag"
-                raise _malformed(text, at, f"</{element.tag}> stands where {awaited} should")
+                raise _malformed(text, at, f"</{element.tag}> stands where </{path[-1].tag}> should")
             closed = path.pop()
             if not path[1:] and closed.tag.rpartition(":")[2] == "robot":
                 prefix = closed.tag.removesuffix("robot")
@@ -67,10 +66,11 @@ def _tags(text: str) -> Iterator[tuple[int, ET.Element, bool, bool]]:
                 if name in element.attrib:
                     raise _malformed(text, at, f"<{element.tag}> has {name} twice")
                 element.set(name, _REFERENCE.sub(_character, value[1:-1] if value[:1] in "\"'" else value))
-            if not (closing := _CLOSING.match(text, at)):
+            if closing := _CLOSING.match(text, at):
+                at = closing.end()
+                yield start, element, not opening[1] or bool(closing[1]), bool(opening[1] or closing[1])
+            elif not text[start + 1].isspace():  # After a space it may be text, as in `a < b, c > d`.
                 raise _malformed(text, at, f"the tag <{element.tag}> is broken")
-            at = closing.end()
-            yield start, element, not opening[1] or bool(closing[1]), bool(opening[1] or closing[1])
         elif skipped := _SKIPPED.match(text, start):
             at = skipped.end()
         else:
