@@ -1,8 +1,11 @@
 """Write the same messages as a bag of any format."""
 
 import sqlite3
+import struct
+import zlib
 from contextlib import closing
 
+import lz4.frame
 import yaml
 from rosbags import rosbag1, rosbag2
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
@@ -36,6 +39,34 @@ def write_bag(folder, messages, form="mcap"):
     if form == "sqlite-humble":
         _as_humble_wrote_it(file)
     return file
+
+
+def plain_mcap(path, messages, chunk=None, encoding="cdr"):
+    """An MCAP file with no index and no definitions, as rosbag2's `fastwrite` makes it; or with all in one chunk."""
+
+    def record(opcode, body):
+        return struct.pack("<BQ", opcode, len(body)) + body
+
+    def text(*words):
+        return b"".join(struct.pack("<I", len(word)) + word.encode() for word in words)
+
+    profile, numbers, records = "ros1" if encoding == "ros1" else "ros2", {}, []
+    for topic, message_type, time_ns, data in messages:
+        if topic not in numbers:
+            number = numbers[topic] = len(numbers) + 1
+            records.append(record(3, struct.pack("<H", number) + text(message_type, f"{profile}msg", "")))
+            records.append(record(4, struct.pack("<HH", number, number) + text(topic, encoding, "")))
+        records.append(record(5, struct.pack("<HIQQ", numbers[topic], 0, time_ns, 0) + data))
+    body = b"".join(records)
+    if chunk:
+        packed = lz4.frame.compress(body)
+        head = struct.pack("<QQQI", 0, 2**62, len(body), zlib.crc32(body) ^ (chunk == "wrong checksum"))
+        body = record(6, head + text("lz4") + struct.pack("<Q", len(packed)) + packed)
+    magic = b"\x89MCAP0\r\n"
+    path.write_bytes(
+        magic + record(1, text(profile, "")) + body + record(15, bytes(4)) + record(2, bytes(20)) + magic
+    )
+    return path
 
 
 def _write(writer, messages, store, convert):

@@ -5,16 +5,15 @@ import shutil
 import sqlite3
 import struct
 import tempfile
-import zlib
 from contextlib import closing
 from functools import cache
 
-import lz4.frame
 import pytest
 import yaml
-from bags import FORMATS, write_bag
+from bags import FORMATS, plain_mcap, write_bag
 
 from tilt_estimator_ros.bags.reader import Bag, Topic
+from tilt_estimator_ros.bags.writer import typestore
 from tilt_estimator_ros.errors import TiltEstimatorError
 
 POINT, WRENCH = "geometry_msgs/msg/PointStamped", "geometry_msgs/msg/WrenchStamped"
@@ -199,45 +198,53 @@ def test_a_ros1_recorder_that_died_in_an_open_chunk(copy, form):
     assert whole == expected()[: len(whole)] and share_kept(whole) > 0.69
 
 
-def plain_mcap(path, chunk=None):
-    """An MCAP file with no index, as rosbag2's `fastwrite` profile makes it; or with all in one chunk."""
-
-    def record(opcode, body):
-        return struct.pack("<BQ", opcode, len(body)) + body
-
-    def text(*words):
-        return b"".join(struct.pack("<I", len(word)) + word.encode() for word in words)
-
-    body = b""
-    for number, (topic, message_type, _, _) in enumerate(messages()[:2], 1):
-        body += record(3, struct.pack("<H", number) + text(message_type, "ros2msg", ""))
-        body += record(4, struct.pack("<HH", number, number) + text(topic, "cdr", ""))
-    body += b"".join(
-        record(5, struct.pack("<HIQQ", 1 + (topic == "/point"), 0, time_ns, 0) + data)
-        for topic, time_ns, data in expected()
-    )
-    if chunk:
-        packed = lz4.frame.compress(body)
-        head = struct.pack("<QQQI", 0, 2**62, len(body), zlib.crc32(body) ^ (chunk == "wrong checksum"))
-        body = record(6, head + text("lz4") + struct.pack("<Q", len(packed)) + packed)
-    magic = b"\x89MCAP0\r\n"
-    path.write_bytes(
-        magic + record(1, text("ros2", "")) + body + record(15, bytes(4)) + record(2, bytes(20)) + magic
-    )
-    return path
-
-
 @pytest.mark.parametrize("chunk", [None, "lz4"])
 def test_mcap_with_no_index(tmp_path, chunk):
-    file = plain_mcap(tmp_path / "walk.mcap", chunk)
+    file = plain_mcap(tmp_path / "walk.mcap", messages(), chunk)
     assert read(file) == (expected(), [])
     cut(file, 0.7 * file.stat().st_size)
     assert 0.66 < share_kept(read(file)[0]) < 0.71
 
 
+@pytest.mark.parametrize("chunk", [None, "lz4"])
+def test_ros1_messages_in_mcap_come_as_ros2s(tmp_path, chunk):
+    written = [
+        (topic, kind.replace("/msg/", "/"), time_ns, bytes(typestore().cdr_to_ros1(data, kind)))
+        for topic, kind, time_ns, data in messages(20)
+    ]
+    with Bag(plain_mcap(tmp_path / "walk.mcap", written, chunk, "ros1")) as bag:
+        assert bag.topics == {"/point": Topic(POINT, 20), "/wrench": Topic(WRENCH, 20)}
+        assert list(bag.messages(bag.topics)) == expected(messages(20))
+        assert not bag.partial
+
+
+@pytest.mark.parametrize("form", ["mcap", "sqlite"])
+def test_a_makers_message_needs_no_definition(tmp_path, form):
+    kind = "unitree_hg/msg/LowState"
+    written = [("/lowstate", kind, tick, b"\0\1\0\0" + bytes([tick]) * 2088) for tick in range(5)]
+    if form == "mcap":
+        file = plain_mcap(tmp_path / "walk.mcap", written)
+    else:
+        file = write_bag(
+            tmp_path / "walk", [(topic, POINT, *rest) for topic, _, *rest in written], "sqlite-humble"
+        )
+        with closing(sqlite3.connect(file)) as database:
+            database.executescript(f"UPDATE topics SET type = '{kind}'")
+    with Bag(file) as bag:
+        assert bag.topics == {"/lowstate": Topic(kind, 5)}
+        assert list(bag.messages(bag.topics)) == expected(written)
+        assert not bag.partial
+
+
+def test_the_index_stands_in_for_a_chunks_damaged_header(copy):
+    file = copy("mcap-chunk-zstd")
+    overwrite(file, file.read_bytes().index(b"\4\0\0\0zstd") - 37, bytes(49))
+    assert read(file)[0] == expected()
+
+
 def test_a_compressed_chunk_that_fails_its_checksum_is_not_believed(tmp_path):
     with pytest.raises(TiltEstimatorError, match="no message in it can be read"):
-        read(plain_mcap(tmp_path / "walk.mcap", "wrong checksum"))
+        read(plain_mcap(tmp_path / "walk.mcap", messages(), "wrong checksum"))
 
 
 @pytest.mark.parametrize("form", ["mcap", "sqlite", "ros1"])

@@ -1,23 +1,23 @@
 """A ROS 2 or ROS 1 bag as a stream of CDR messages, with no ROS installed."""
 
+import struct
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from tempfile import TemporaryDirectory, mkdtemp
 from typing import NamedTuple
 
+from rosbags.serde import SerdeError
+from rosbags.typesys import Stores, get_typestore
+
 from ..errors import TiltEstimatorError
 from .storage import mcap, ros1, sqlite
-from .storage.compression import (
-    PIECE_BYTES,
-    ZSTD_MAGIC,
-    BrokenStreamError,
-    inflate,
-    readable_start,
-)
+from .storage.compression import PIECE_BYTES, ZSTD_MAGIC, BrokenStreamError, inflate, readable_start
 from .storage.files import bag_files
-from .storage.part import LARGEST_BLOCK_BYTES, Channel, Part
+from .storage.part import Part
+
+_ros1_types = cache(partial(get_typestore, Stores.ROS2_HUMBLE))  # Later distributions added fields.
 
 
 class Topic(NamedTuple):
@@ -68,19 +68,17 @@ class Bag:
 
     def messages(self, topics: Iterable[str]) -> Iterator[tuple[str, int, bytes]]:
         """Yield (topic, receive time in ns, CDR bytes): part after part, each by receive time."""
-        wanted = {Channel(name, self.topics[name].message_type) for name in topics if name in self.topics}
+        wanted = {(name, self.topics[name].message_type) for name in topics if name in self.topics}
         try:
             for part in self._parts:
-                names = {number: each.topic for number, each in part.channels.items() if each in wanted}
-                if not names:
-                    continue
-                for time_ns, channel, data in part.messages(names):
-                    if data.startswith(ZSTD_MAGIC):  # CDR starts with a zero byte.
-                        data, whole = readable_start("zstd", data, LARGEST_BLOCK_BYTES)
-                        if not whole:
-                            part.damaged()
-                            continue
-                    yield names[channel], time_ns, data
+                channels = {number: each for number, each in part.channels.items() if each[:2] in wanted}
+                for time_ns, number, stored in part.messages(channels) if channels else ():
+                    topic, message_type, encoding = channels[number]
+                    data = _as_cdr(stored, message_type, encoding)
+                    if data is None:
+                        part.damaged()
+                    else:
+                        yield topic, time_ns, data
         except OSError as error:
             raise self._unreadable(error) from error
 
@@ -97,16 +95,18 @@ class Bag:
         if not self._parts:
             raise TiltEstimatorError(refusals[0])
 
-        counts: Counter[Channel] = Counter()
+        counts: Counter[tuple[str, str]] = Counter()
         for part in self._parts:
             for number, channel in part.channels.items():
-                counts[channel] += part.counts[number]
+                counts[channel[:2]] += part.counts[number]
+            if part.counts.keys() - part.channels.keys():
+                part.damaged()
         if not counts.total():
             cause = "is damaged, and no message in it can be read" if self.partial else "holds no messages"
             raise TiltEstimatorError(f"the bag {self.path} {cause}")
         # A topic that was recorded with two types keeps the more frequent one.
-        for channel, count in sorted(counts.items(), key=lambda item: (item[0].topic, item[1])):
-            self.topics[channel.topic] = Topic(channel.message_type, count)
+        for (topic, message_type), count in sorted(counts.items(), key=lambda item: (item[0][0], item[1])):
+            self.topics[topic] = Topic(message_type, count)
 
     def _open_part(self, file: Path, damaged: Callable[[], None]) -> Part:
         start = _first_bytes(file)
@@ -155,6 +155,19 @@ class Bag:
 
     def _unreadable(self, error: OSError) -> TiltEstimatorError:
         return TiltEstimatorError(f"cannot read {error.filename or self.path}: {error.strerror or error}")
+
+
+def _as_cdr(data: bytes, message_type: str, encoding: str) -> bytes | None:
+    """None if the message is broken. A ROS 1 type that ROS 2 does not have is left as it is."""
+    if encoding == "ros1" and message_type in _ros1_types().types:
+        try:
+            return bytes(_ros1_types().ros1_to_cdr(data, message_type))
+        except (SerdeError, struct.error, AssertionError, ValueError):  # by the version of rosbags
+            return None
+    if data.startswith(ZSTD_MAGIC):  # CDR starts with a zero byte.
+        data, whole = readable_start("zstd", data)
+        return data if whole else None
+    return data
 
 
 def _first_bytes(file: Path) -> bytes:

@@ -3,7 +3,7 @@
 from functools import cache
 from pathlib import Path
 from types import TracebackType
-from typing import Final
+from typing import Any, Final
 
 from rosbags.interfaces import (
     Connection,
@@ -16,7 +16,6 @@ from rosbags.interfaces import (
 )
 from rosbags.rosbag2 import CompressionFormat, CompressionMode, StoragePlugin, Writer
 from rosbags.typesys import Stores, get_typestore
-from rosbags.typesys.store import Typestore
 
 from ..errors import TiltEstimatorError
 
@@ -38,7 +37,7 @@ _LATCHED = Qos(
 
 
 @cache
-def typestore() -> Typestore:
+def typestore() -> Any:
     """Return the standard message types."""
     return get_typestore(Stores.ROS2_JAZZY)
 

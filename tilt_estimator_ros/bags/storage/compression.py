@@ -3,11 +3,12 @@
 import bz2
 import sys
 from collections.abc import Callable, Iterable, Iterator
+from io import BytesIO
 from typing import Any
 
 import lz4.frame
 
-from .part import BLOCK_BYTES
+from .part import BLOCK_BYTES, LARGEST_BLOCK_BYTES
 
 if sys.version_info >= (3, 14):
     from compression import zstd
@@ -50,16 +51,16 @@ def inflate(compression: str, pieces: Iterable[bytes]) -> Iterator[bytes]:
         raise BrokenStreamError
 
 
-def readable_start(compression: str, data: bytes, limit: int) -> tuple[bytes, bool]:
-    """Return what can be decompressed of `data`, up to about `limit` bytes, and whether that is all of it."""
-    content = bytearray()
+def readable_start(compression: str, data: bytes) -> tuple[bytes, bool]:
+    """Return what can be decompressed of `data`, up to the largest block, and whether that is all of it."""
+    content = BytesIO()
     # An error loses the output of the piece that raised it, so the pieces are small.
     pieces = (data[at : at + PIECE_BYTES] for at in range(0, len(data), PIECE_BYTES))
     try:
         for more in inflate(compression, pieces):
-            content += more
-            if len(content) > limit:
-                return bytes(content), False
+            content.write(more)
+            if content.tell() > LARGEST_BLOCK_BYTES:
+                raise BrokenStreamError
     except BrokenStreamError as error:
-        return b"" if error.tainted else bytes(content), False
-    return bytes(content), True
+        return b"" if error.tainted else content.getvalue(), False
+    return content.getvalue(), True

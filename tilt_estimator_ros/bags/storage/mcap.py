@@ -1,120 +1,105 @@
-"""MCAP files. rosbags reads the indexed chunks; what it cannot read is salvaged record by record."""
+"""MCAP files, whose messages may be ROS 2's or ROS 1's."""
 
 import re
 import struct
-from collections import Counter
 from collections.abc import Callable, Collection
-from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from rosbags.rosbag2.storage_mcap import ChunkInfo, McapReader
-
 from .compression import DECOMPRESSORS
-from .part import Block, Channel, Message
-from .records import Buffer, Kind, Record, RecordFile
+from .part import Block, Message
+from .records import CHUNK, DECLARATION, MESSAGE, OTHER, Buffer, Record, RecordFile
 
 MAGIC = b"\x89MCAP0\r\n"
-SCHEMA, CHANNEL, MESSAGE, CHUNK = 3, 4, 5, 6
-NO_SCHEMA = "__schemaless__"
-"""What rosbags calls the type of a channel whose schema the index does not repeat."""
+OP_SCHEMA, OP_CHANNEL, OP_MESSAGE, OP_CHUNK, OP_CHUNK_INDEX, OP_STATISTICS = 3, 4, 5, 6, 8, 11
 
 _PREFIX = struct.Struct("<BQ")  # opcode, length
 _MESSAGE = struct.Struct("<H4xQ8x")  # channel, log time
-_CHUNK = struct.Struct("<24xII")  # CRC, length of the compression's name
+_CHUNK = struct.Struct("<33xII")  # from the opcode on: CRC, length of the compression's name
+_FOOTER = struct.Struct("<9xQ12x8s")  # where the summary starts, the magic
 
 
 class McapFile(RecordFile):
     RECORD_START = re.compile(rb"[\x03-\x06].{4}\x00{4}", re.DOTALL)
 
     def __init__(self, path: Path, damaged: Callable[[], None]) -> None:
+        self._types = {0: "unknown"}
         super().__init__(path, damaged)
-        self._types: dict[int, str] = {}
-        self._reader = McapReader(path)
-        with path.open("rb") as file:
-            size = file.seek(0, 2)
-            file.seek(max(0, size - len(MAGIC)))
-            closed = file.read() == MAGIC
-        if not closed:
-            damaged()
-        if not (closed and self._read_index()):
-            self.scan(len(MAGIC), size - len(MAGIC) * closed)
 
-    def _read_index(self) -> bool:
-        """Take the blocks from the index, if there is one and it accounts for every message."""
-        reader = self._reader
-        try:
-            reader.open()
-        except Exception:  # On a damaged file rosbags raises whatever its parsing ran into.
-            return False
-        chunks, self._connections = list(reader.chunks), list(reader.connections)
-        total = reader.metadata.message_count
-        reader.close()
-        counts: Counter[int] = Counter()
-        for chunk in chunks:
-            counts.update(chunk.channel_count)
-        channels = {each.id: Channel(each.topic, each.msgtype) for each in self._connections}
-        if not chunks or counts.total() != total or counts.keys() - channels.keys():
-            return False
-        if any(each.message_type == NO_SCHEMA for each in channels.values()):
-            return False
-        self.channels, self.counts = channels, counts
-        self.blocks = [
-            Block(chunk.message_start_time, chunk.channel_count, partial(self._read_chunk, chunk))
-            for chunk in chunks
-        ]
-        return True
+    def read_index(self, buffer: Buffer) -> None:
+        start, magic = _FOOTER.unpack(buffer[-_FOOTER.size :])
+        if magic != MAGIC or not start:
+            raise ValueError("no summary")
+        total = None
+        for at, body in self.index_records(buffer, start, len(buffer) - len(MAGIC)):
+            if buffer[at] == OP_CHUNK_INDEX:
+                self.add_block(self._indexed_chunk(body, start))
+            elif buffer[at] == OP_STATISTICS:
+                (total,) = struct.unpack_from("<Q", body)
+        if total != self.counts.total():
+            raise ValueError("an index that does not account for every message")
 
-    def _read_chunk(self, chunk: ChunkInfo, channels: Collection[int]) -> list[Message]:
-        # One chunk at a time, and counted: rosbags stops at a bad chunk, or skips the rest of it in silence.
-        reader = self._reader
-        reader.chunks = [chunk]
-        wanted = [each for each in self._connections if each.id in channels]
-        with self.path.open("rb") as reader.bio, suppress(Exception):
-            messages = [(time, each.id, data) for each, time, data in reader.messages(wanted)]
-            if len(messages) == sum(chunk.channel_count.get(channel, 0) for channel in channels):
-                return messages
-        self.damaged()
-        return self.read_span(
-            chunk.chunk_start_offset, chunk.chunk_start_offset + chunk.chunk_length, channels
-        )
+    def extent(self, buffer: Buffer) -> tuple[int, int]:
+        if not (closed := buffer[-len(MAGIC) :] == MAGIC):
+            self.damaged()
+        return len(MAGIC), len(buffer) - len(MAGIC) * closed
 
-    def record(self, buffer: Buffer, at: int) -> Record | None:
+    def record(self, buffer: Buffer, at: int) -> Record:
         opcode, length = _PREFIX.unpack_from(buffer, at)
-        body = at + _PREFIX.size
-        end = body + length
-        if opcode == 0 or not 0 < length < 2**32:
-            return None
-        if opcode == MESSAGE:
-            if length < _MESSAGE.size:
-                return None
-            return Record(Kind.MESSAGE, at, body + _MESSAGE.size, end, *_MESSAGE.unpack_from(buffer, body))
-        if opcode == CHUNK:
-            return _chunk(buffer, at, end)
-        return Record(Kind.DECLARATION if opcode in (SCHEMA, CHANNEL) else Kind.OTHER, at, body, end)
+        body, end = at + 9, at + 9 + length
+        if not (opcode and (22 if opcode == OP_MESSAGE else 1) <= length < 2**32):
+            raise ValueError("an absurd opcode or length")
+        if opcode == OP_MESSAGE:
+            channel, time_ns = _MESSAGE.unpack_from(buffer, body)
+            return MESSAGE, at, body + 22, end, (time_ns, channel)
+        if opcode != OP_CHUNK:
+            return DECLARATION if opcode in (OP_SCHEMA, OP_CHANNEL) else OTHER, at, body, end, None
+        crc, name_length = _CHUNK.unpack_from(buffer, at)
+        name, size = struct.unpack_from(f"<{min(name_length, 8)}sQ", buffer, at + _CHUNK.size)
+        body = _content(at, name.decode(), size, end)
+        return (CHUNK, at, body, end, (name.decode(), crc)) if name else (OTHER, at, body, body, None)
 
-    def declare(self, buffer: Buffer, record: Record) -> None:
-        body = buffer[record.body : record.end]
-        if buffer[record.start] == SCHEMA:
-            number, length = struct.unpack_from("<HI", body)
-            self._types[number] = struct.unpack_from(f"{length}s", body, 6)[0].decode()
+    def declare(self, buffer: Buffer, start: int, body: int, end: int) -> None:
+        data = buffer[body:end]
+        number, schema = struct.unpack_from("<HH", data)
+        if buffer[start] == OP_SCHEMA:
+            self._types[number] = _field(data, 2).decode()
         else:
-            number, schema, length = struct.unpack_from("<HHI", body)
-            topic = struct.unpack_from(f"{length}s", body, 8)[0].decode()
-            self.channels[number] = Channel(topic, self._types[schema] if schema else "unknown")
+            topic = _field(data, 4)
+            encoding = "ros1" if data.startswith(b"\4\0\0\0ros1", 8 + len(topic)) else "cdr"
+            self.add_channel(number, topic.decode(), self._types[schema], encoding)
+
+    def _indexed_chunk(self, entry: bytes, data_end: int) -> Block:
+        first_ns, last_ns, start, length = struct.unpack_from("<4Q", entry)
+        table = _field(entry, 32)
+        (lists_bytes,) = struct.unpack_from("<Q", entry, 36 + len(table))
+        name = _field(entry, 44 + len(table))
+        (size,) = struct.unpack_from("<Q", entry, 48 + len(table) + len(name))
+        # After the chunk, each channel lists its messages: 15 bytes, and 16 for each.
+        lists = sorted((at, channel) for channel, at in struct.iter_unpack("<HQ", table))
+        edges = [*(at for at, _ in lists), start + length + lists_bytes]
+        counts = {channel: (end - at - 15) // 16 for (at, channel), end in zip(lists, edges[1:], strict=True)}
+        if edges[0] != start + length or edges[-1] > data_end:
+            raise ValueError("a chunk whose messages are not listed")
+        body = _content(0, name.decode(), size, length)
+        return Block(first_ns, last_ns, counts, partial(self._read_chunk, start, length, body, name.decode()))
+
+    def _read_chunk(
+        self, start: int, length: int, body: int, compression: str, channels: Collection[int]
+    ) -> list[Message]:
+        chunk = self.read_bytes(start, start + length)
+        return self.open_chunk(chunk[body:], compression, int.from_bytes(chunk[33:37], "little"), channels)
 
 
-def _chunk(buffer: Buffer, at: int, end: int) -> Record | None:
-    crc, name_length = _CHUNK.unpack_from(buffer, at + _PREFIX.size)
-    if name_length > max(map(len, DECOMPRESSORS)):
-        return None
-    name_at = at + _PREFIX.size + _CHUNK.size
-    name, length = struct.unpack_from(f"<{name_length}sQ", buffer, name_at)
-    compression, body = name.decode("latin-1"), name_at + name_length + 8
-    if body + length != end:
-        return None
-    if not compression:
-        return Record(Kind.OTHER, at, body, body)
-    if compression not in DECOMPRESSORS:
-        return None
-    return Record(Kind.COMPRESSED_CHUNK, at, body, end, compression=compression, crc=crc)
+def _content(start: int, compression: str, size: int, end: int) -> int:
+    """Where a chunk's content begins, if all that is said of the chunk agrees."""
+    body = start + _CHUNK.size + len(compression) + 8
+    if body + size != end or compression not in ("", *DECOMPRESSORS):
+        raise ValueError("a malformed chunk")
+    return body
+
+
+def _field(data: bytes, at: int) -> bytes:
+    """A string or a table, which its length precedes."""
+    (length,) = struct.unpack_from("<I", data, at)
+    return bytes(struct.unpack_from(f"{length}s", data, at + 4)[0])

@@ -2,13 +2,14 @@
 
 from bisect import bisect_right
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from operator import attrgetter, itemgetter
 from pathlib import Path
 from typing import NamedTuple
 
 Message = tuple[int, int, bytes]
 """Receive time (ns), channel number, serialized message."""
+Read = Callable[[Collection[int]], list[Message]]
 
 BLOCK_BYTES = 2**20
 LARGEST_BLOCK_BYTES = 2**30
@@ -21,14 +22,16 @@ class Channel(NamedTuple):
 
     topic: str
     message_type: str
+    encoding: str
 
 
 class Block(NamedTuple):
-    """Messages that are stored together. None is earlier than `first_ns`. `read` gives some channels' share."""
+    """Messages that are stored together, counted by channel. `read` gives some channels' share."""
 
     first_ns: int
-    channels: Collection[int]
-    read: Callable[[Collection[int]], list[Message]]
+    last_ns: int
+    counts: Mapping[int, int]
+    read: Read
 
 
 class Part:
@@ -41,19 +44,31 @@ class Part:
         self.counts: Counter[int] = Counter()
         self.blocks: list[Block] = []
 
+    def add_channel(self, number: int, topic: str, message_type: str, encoding: str) -> None:
+        name = "tf2_msgs/TFMessage" if message_type == "tf/tfMessage" else message_type
+        spelt = name.replace("/", "/msg/") if name.count("/") == 1 else name
+        self.channels[number] = Channel(topic, spelt, encoding)
+
+    def add_block(self, block: Block) -> None:
+        self.blocks.append(block)
+        self.counts.update(block.counts)
+
+    def add_found(self, messages: list[Message], read: Read) -> None:
+        """Note a block that no index tells of, and that `read` gives again."""
+        if messages:
+            times, channels, _ = zip(*messages, strict=True)
+            self.add_block(Block(min(times), max(times), Counter(channels), read))
+
     def messages(self, channels: Collection[int]) -> Iterator[Message]:
-        """Yield these channels' messages by receive time, ties in the order of the file."""
-        blocks = [block for block in self.blocks if any(each in channels for each in block.channels)]
-        return in_time_order(blocks, channels)
-
-
-def in_time_order(blocks: Iterable[Block], channels: Collection[int]) -> Iterator[Message]:
-    """Merge blocks, holding only those that overlap in time."""
-    waiting: list[Message] = []
-    for block in sorted(blocks, key=attrgetter("first_ns")):
-        ready = bisect_right(waiting, block.first_ns, key=_time)
-        yield from waiting[:ready]
-        del waiting[:ready]
-        waiting += block.read(channels)
-        waiting.sort(key=_time)
-    yield from waiting
+        """Yield by receive time, ties in the order of the file. Only blocks that overlap in time are held."""
+        waiting: list[Message] = []
+        for first_ns, last_ns, counts, read in sorted(self.blocks, key=attrgetter("first_ns")):
+            if count := sum(counts.get(channel, 0) for channel in channels):
+                ready = bisect_right(waiting, first_ns, key=_time)
+                yield from waiting[:ready]
+                del waiting[:ready]
+                block = sorted(read(channels), key=_time)
+                if len(block) != count or not first_ns <= block[0][0] <= block[-1][0] <= last_ns:
+                    self.damaged()
+                waiting = sorted(waiting + block, key=_time)
+        yield from waiting

@@ -1,6 +1,6 @@
-"""Reading a file of length-prefixed records without its index, and finding the way back in after damage.
+"""A file of length-prefixed records, as MCAP and ROS 1 bags are: by its index, or else by reading all of it.
 
-MCAP and ROS 1 bags both have this shape. rosbags refuses either once the index at the end is gone.
+The libraries refuse such a file once the index at its end is gone, and do not find the way back in after damage.
 """
 
 import mmap
@@ -8,107 +8,127 @@ import re
 import struct
 import zlib
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterator
-from enum import Enum, auto
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import suppress
 from functools import partial
-from typing import NamedTuple
+from pathlib import Path
+from typing import Any
 
 from .compression import readable_start
-from .part import BLOCK_BYTES, LARGEST_BLOCK_BYTES, Block, Message, Part
+from .part import BLOCK_BYTES, LARGEST_BLOCK_BYTES, Message, Part
 
 Buffer = bytes | mmap.mmap
+MESSAGE, CHUNK, DECLARATION, OTHER = range(4)
+Record = tuple[int, int, int, int, Any]
+"""The kind; the offsets of its start, body and end; a message's time and channel, or a chunk's compression and CRC.
 
+An uncompressed chunk is OTHER, and ends at its body, so that its records follow it.
+"""
+MALFORMED = (ValueError, KeyError, OverflowError, struct.error)
 RECORDS_TO_TRUST = 3
 """After damage, this many well-formed records in a row show that the reader is back in step."""
 
 
-class Kind(Enum):
-    MESSAGE = auto()
-    COMPRESSED_CHUNK = auto()
-    DECLARATION = auto()
-    OTHER = auto()
-
-
-class Record(NamedTuple):
-    """A record's byte offsets. An uncompressed chunk ends at its body, so that its records follow it."""
-
-    kind: Kind
-    start: int
-    body: int
-    end: int
-    channel: int = 0
-    time_ns: int = 0
-    compression: str = ""
-    crc: int = 0
-
-
 class RecordFile(Part, ABC):
-    """A format gives `record`, `declare` and `RECORD_START`; this walks the file with them."""
+    """A format gives `RECORD_START` and the abstract methods, which raise one of MALFORMED for bad bytes."""
 
     RECORD_START: re.Pattern[bytes]
 
-    @abstractmethod
-    def record(self, buffer: Buffer, at: int) -> Record | None:
-        """Parse the header at `at`: None if it is malformed, struct.error if the buffer ends inside it."""
+    def __init__(self, path: Path, damaged: Callable[[], None]) -> None:
+        super().__init__(path, damaged)
+        with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as buffer:
+            try:
+                self.read_index(buffer)
+                if self.counts.keys() - self.channels.keys():
+                    raise ValueError("an incomplete index")
+            except MALFORMED:
+                self.counts.clear()
+                self.blocks.clear()
+                self._scan(buffer, *self.extent(buffer))
 
     @abstractmethod
-    def declare(self, buffer: Buffer, record: Record) -> None:
-        """Note a channel or a type; ValueError, KeyError or struct.error if the record is malformed."""
+    def read_index(self, buffer: Buffer) -> None:
+        """Add the channels and the blocks."""
 
-    def scan(self, start: int, stop: int) -> None:
-        """Find the channels, counts and blocks between two offsets, by reading all of it."""
-        self.counts.clear()
-        self.blocks.clear()
-        with self.path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as buffer:
-            first_ns: dict[int, int] = {}
-            for record in self._walk(buffer, start, stop):
-                if not first_ns:
-                    start = record.start
-                for time_ns, channel, _ in self._unpack(buffer, record, declare=True):
-                    self.counts[channel] += 1
-                    first_ns[channel] = min(time_ns, first_ns.get(channel, time_ns))
-                if record.kind is Kind.COMPRESSED_CHUNK or record.end - start >= BLOCK_BYTES:
-                    self._add_block(first_ns, start, record.end)
-                    first_ns = {}
-                    if hasattr(mmap, "MADV_DONTNEED"):
-                        buffer.madvise(mmap.MADV_DONTNEED)
-            self._add_block(first_ns, start, stop)
-        if self.counts.keys() - self.channels.keys():
-            self.damaged()
+    @abstractmethod
+    def extent(self, buffer: Buffer) -> tuple[int, int]:
+        """The offsets between which the records lie, in a file with no usable index."""
 
-    def read_span(self, start: int, stop: int, channels: Collection[int]) -> list[Message]:
-        """Return these channels' messages that can be read between two offsets."""
+    @abstractmethod
+    def record(self, buffer: Buffer, at: int) -> Record:
+        """Parse the header at `at`. struct.error means that the buffer ends inside it."""
+
+    @abstractmethod
+    def declare(self, buffer: Buffer, start: int, body: int, end: int) -> None:
+        """Note a channel or a type."""
+
+    def index_records(self, buffer: Buffer, at: int, stop: int) -> Iterator[tuple[int, bytes]]:
+        """Note the declarations, and yield the offset and body of each other record. No damage is allowed."""
+        while at != stop:
+            kind, start, body, at, _ = self.record(buffer, at)
+            if at > stop:
+                raise ValueError("a record that runs past the index")
+            if kind == DECLARATION:
+                self.declare(buffer, start, body, at)
+            else:
+                yield start, buffer[body:at]
+
+    def read_bytes(self, start: int, stop: int) -> bytes:
         with self.path.open("rb") as file:
             file.seek(start)
-            buffer = file.read(min(stop - start, LARGEST_BLOCK_BYTES))
-        records = self._walk(buffer, 0, len(buffer))
-        messages = (message for record in records for message in self._unpack(buffer, record, declare=False))
-        return [message for message in messages if message[1] in channels]
+            return file.read(min(stop - start, LARGEST_BLOCK_BYTES))
 
-    def _add_block(self, first_ns: dict[int, int], start: int, stop: int) -> None:
-        if first_ns:
-            read = partial(self.read_span, start, stop)
-            self.blocks.append(Block(min(first_ns.values()), tuple(first_ns), read))
+    def read_span(self, start: int, stop: int, channels: Collection[int]) -> list[Message]:
+        """These channels' messages that can be read between two offsets."""
+        buffer = self.read_bytes(start, stop)
+        return self._unpack(buffer, self._walk(buffer, 0, len(buffer)), channels)
 
-    def _unpack(self, buffer: Buffer, record: Record, declare: bool) -> Iterator[Message]:
-        if record.kind is Kind.MESSAGE:
-            yield record.time_ns, record.channel, buffer[record.body : record.end]
-        elif record.kind is Kind.DECLARATION and declare:
-            try:
-                self.declare(buffer, record)
-            except (ValueError, KeyError, struct.error):
-                self.damaged()
-        elif record.kind is Kind.COMPRESSED_CHUNK:
-            data = buffer[record.body : record.end]
-            content, whole = readable_start(record.compression, data, LARGEST_BLOCK_BYTES)
-            if whole and record.crc and zlib.crc32(content) != record.crc:
-                content, whole = b"", False
-            if not whole:
-                self.damaged()
-            # A decompressor copies wrong bytes forward, so nothing after the first break is trusted.
-            for inner in self._walk(content, 0, len(content), resume=False):
-                if inner.kind is not Kind.COMPRESSED_CHUNK:
-                    yield from self._unpack(content, inner, declare)
+    def open_chunk(
+        self, data: bytes, compression: str, crc: int, channels: Collection[int] | None
+    ) -> list[Message]:
+        content, whole = readable_start(compression, data) if compression else (data, True)
+        if not whole:
+            self.damaged()
+        elif crc and zlib.crc32(content) != crc:
+            self.damaged()
+            content = b"" if compression else content
+        # A decompressor copies wrong bytes forward, so nothing after the first break is trusted.
+        records = self._walk(content, 0, len(content), resume=not compression)
+        return self._unpack(content, records, channels, in_chunk=True)
+
+    def _scan(self, buffer: mmap.mmap, start: int, stop: int) -> None:
+        messages: list[Message] = []
+        for record in self._walk(buffer, start, stop):
+            kind, at, _, end, _ = record
+            start = start if messages else at
+            messages += self._unpack(buffer, [record], None)
+            if kind == CHUNK or end - start >= BLOCK_BYTES:
+                self.add_found(messages, partial(self.read_span, start, end))
+                messages = []
+                if hasattr(mmap, "MADV_DONTNEED"):
+                    buffer.madvise(mmap.MADV_DONTNEED)
+        self.add_found(messages, partial(self.read_span, start, stop))
+
+    def _unpack(
+        self,
+        buffer: Buffer,
+        records: Iterable[Record],
+        channels: Collection[int] | None,
+        in_chunk: bool = False,
+    ) -> list[Message]:
+        """These channels' messages. For None, all of them, and the declarations are noted too."""
+        messages = []
+        for kind, start, body, end, detail in records:
+            if kind == MESSAGE and (channels is None or detail[1] in channels):
+                messages.append((detail[0], detail[1], buffer[body:end]))
+            elif kind == CHUNK and not in_chunk:
+                messages += self.open_chunk(buffer[body:end], detail[0], detail[1], channels)
+            elif kind == DECLARATION and channels is None:
+                try:
+                    self.declare(buffer, start, body, end)
+                except MALFORMED:
+                    self.damaged()
+        return messages
 
     def _walk(self, buffer: Buffer, at: int, stop: int, resume: bool = True) -> Iterator[Record]:
         """Yield the whole records, less any message that damage follows: it probably began in there."""
@@ -119,36 +139,29 @@ class RecordFile(Part, ABC):
             except struct.error:
                 self.damaged()
                 break
-            if record is not None and record.end <= stop:
-                if held:
-                    yield held
-                held, at = record, record.end
+            except MALFORMED:
+                record = None
+            if held and (record or held[0] != MESSAGE):
+                yield held
+            if record and record[3] <= stop:
+                held, at = record, record[3]
                 continue
             self.damaged()
-            if held and (record is not None or held.kind is not Kind.MESSAGE):
-                yield held
             held, at = None, self._next_record(buffer, at + 1, stop) if resume else stop
-            if record is not None and record.kind is Kind.COMPRESSED_CHUNK:
-                yield record._replace(end=at)
+            if record and record[0] == CHUNK:
+                yield *record[:3], at, record[4]
         if held:
             yield held
 
     def _next_record(self, buffer: Buffer, at: int, stop: int) -> int:
         while found := self.RECORD_START.search(buffer, at, stop):
-            if self._in_step(buffer, found.start(), stop):
-                return found.start()
-            at = found.start() + 1
+            at = end = found.start()
+            with suppress(*MALFORMED):
+                for _ in range(RECORDS_TO_TRUST):
+                    kind, _, _, end, _ = self.record(buffer, end)
+                    if kind == CHUNK or end == stop:
+                        return at
+                if end <= stop:
+                    return at
+            at += 1
         return stop
-
-    def _in_step(self, buffer: Buffer, at: int, stop: int) -> bool:
-        for _ in range(RECORDS_TO_TRUST):
-            try:
-                record = self.record(buffer, at)
-            except struct.error:
-                return False
-            if record is None:
-                return False
-            if record.kind is Kind.COMPRESSED_CHUNK or record.end == stop:
-                return True
-            at = record.end
-        return at <= stop

@@ -44,7 +44,7 @@ def rows(file: BinaryIO, page_bytes: int, pages: range) -> Iterator[tuple[int, l
 def _payload(file: BinaryIO, page: bytes, at: int, size: int) -> bytes:
     """Join the part of a row that is in its page to the chain of overflow pages that holds the rest."""
     most, least = len(page) - 35, (len(page) - 12) * 32 // 255 - 23
-    if size > LARGEST_BLOCK_BYTES:
+    if size > most and size > min(file.seek(0, 2), LARGEST_BLOCK_BYTES):
         raise ValueError("an absurd size")
     local = size if size <= most else least + (size - least) % (len(page) - 4)
     local = local if local <= most else least
