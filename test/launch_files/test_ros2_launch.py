@@ -55,7 +55,14 @@ URDF = WALK.urdf.replace("</robot>", "<!-- note: x é --></robot>")
 def workspace(tmp_path_factory):
     folder = tmp_path_factory.mktemp("workspace")
     build = [sys.executable, "-m", "colcon", "build", "--base-paths", ROOT]
-    subprocess.run(build, cwd=folder, check=True, capture_output=True, timeout=600)
+    subprocess.run(
+        build,
+        cwd=folder,
+        env=os.environ | {"TILT_ESTIMATOR_UNCOMPILED": "1"},
+        check=True,
+        capture_output=True,
+        timeout=600,
+    )
     index = folder / "recorders/share/ament_index/resource_index/packages"
     index.mkdir(parents=True)
     for path in ("lib/rviz2/rviz2", "lib/robot_state_publisher/robot_state_publisher", "bin/ros2"):

@@ -1,6 +1,7 @@
 """The real node, over real DDS."""
 
 import os
+import re
 import signal
 import time
 from threading import Thread
@@ -53,6 +54,7 @@ def test_it_gives_the_offline_estimate_and_tf_to_the_root(robot, reliability):
     assert (root.header.frame_id, root.child_frame_id) == ("odom", "pelvis")
     assert root.transform.translation.z == pytest.approx(Played(RUN, stream)["position"][-1, 2], abs=1e-3)
     assert robot.stop() == 0
+    assert re.search(r"tilt_estimator_ros \d\S+ \((un)?compiled.*listening to", robot.log.splitlines()[0])
     assert all(
         line.startswith("[INFO]") or "no usable message" in line or "no message has" in line
         for line in robot.log.splitlines()

@@ -1,21 +1,32 @@
 """The output topics that follow the IMU, each with its type, its rate and its encoder."""
 
 from dataclasses import dataclass
+from typing import Final, Protocol
 
 from ..core.estimate import Estimate
-from ..core.estimator import Estimator
 from ..errors import TiltEstimatorError
 from ..inputs.stream import SECOND
+from ..model.kinematics import Kinematics
 from ..model.urdf import Joint
 from ..settings.parameters import Parameters, state_topic
 from . import messages
 from .markers import Markers
 from .messages import Encoder
 
-VECTOR, POINT = "geometry_msgs/msg/Vector3Stamped", "geometry_msgs/msg/PointStamped"
-TF = "tf2_msgs/msg/TFMessage"
-MARKERS, MARKER_ARRAY = "~/markers", "visualization_msgs/msg/MarkerArray"
-JOINT_STATES = "joint_states"
+VECTOR: Final = "geometry_msgs/msg/Vector3Stamped"
+POINT: Final = "geometry_msgs/msg/PointStamped"
+TF: Final = "tf2_msgs/msg/TFMessage"
+MARKER_ARRAY: Final = "visualization_msgs/msg/MarkerArray"
+MARKERS: Final = "~/markers"
+JOINT_STATES: Final = "joint_states"
+
+
+class Modelled(Protocol):
+    """An estimator: the core's, or the library's."""
+
+    @property
+    def kinematics(self) -> Kinematics:
+        """Its model of the robot."""
 
 
 @dataclass
@@ -40,7 +51,7 @@ class Channel:
         return True
 
 
-def imu_mounting(parameters: Parameters, estimator: Estimator) -> Joint | None:
+def imu_mounting(parameters: Parameters, estimator: Modelled) -> Joint | None:
     """A frame for an IMU that is turned from its link, whose name would give its vectors the wrong axes."""
     link = estimator.kinematics.imu_link
     if not any(parameters["imu.rpy"]):
@@ -48,7 +59,7 @@ def imu_mounting(parameters: Parameters, estimator: Estimator) -> Joint | None:
     return Joint("imu", "fixed", link, f"{link}_tilt_imu", parameters["imu.xyz"], parameters["imu.rpy"])
 
 
-def channels(parameters: Parameters, estimator: Estimator) -> list[Channel]:
+def channels(parameters: Parameters, estimator: Modelled) -> list[Channel]:
     """The outputs, those that a controller waits for first."""
     kinematics, prefix = estimator.kinematics, parameters["frame_prefix"]
     mounting = imu_mounting(parameters, estimator)
@@ -97,8 +108,8 @@ def channels(parameters: Parameters, estimator: Estimator) -> list[Channel]:
     ]
     # fmt: on
     if state_topic(parameters):
-        names = [name for name in parameters["state.joints"] if name in estimator.joint_names]
-        joints = messages.joint_states(names, estimator.joint_names)
+        names = [name for name in parameters["state.joints"] if name in kinematics.joint_names]
+        joints = messages.joint_states(names, kinematics.joint_names)
         table.append(
             channel(JOINT_STATES, "sensor_msgs/msg/JointState", "joints", joints, "The joints' positions.")
         )

@@ -81,9 +81,12 @@ class Diagnostics:
         age = max(
             now - heard, stream.age / SECOND if isinstance(stream, Queued) and stream.count > before else 0.0
         )
-        if not stream.count:
+        stale = isinstance(stream, Queued) and stream.stale
+        if stream.intermittent and not stale and stream.count == before:
+            level, message = OK, "lifted"
+        elif not stream.count:
             level, message = (ERROR, "no message has come") if stream.required else (OK, "not in use")
-        elif now - heard > PERIOD_S or (isinstance(stream, Queued) and stream.stale):
+        elif now - heard > PERIOD_S or stale:
             level, message = ERROR if stream.required else WARN, "stale"
         else:
             level, message = OK, "ok"

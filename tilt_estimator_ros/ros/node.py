@@ -23,7 +23,9 @@ from ..model.urdf_file import read_urdf
 from ..outputs.channels import imu_mounting
 from ..outputs.messages import fixed_transform
 from ..pipeline import Pipeline
-from ..settings.parameter_file import NODE_NAME
+from ..settings.parameter_file import NODE_NAME, means_default_robot
+from ..settings.share import DEFAULT_ROBOT, PACKAGE
+from ..version import version
 from . import private
 from .declaration import declare
 from .diagnostics import LATCHED, Diagnostics
@@ -63,6 +65,7 @@ class TiltEstimatorNode(Node):  # type: ignore[misc]
             raise
 
     def _configure(self) -> None:
+        default_robot = means_default_robot(self.get_parameters_by_prefix(""))
         self._settings = settings = declare(self)
         self._diagnostics = Diagnostics(self, settings["feet"])
         self._diagnostics.announce(Status.CONVERGING)
@@ -75,6 +78,8 @@ class TiltEstimatorNode(Node):  # type: ignore[misc]
         else:
             for qos in (LATCHED, 1):  # A bag player may not latch it.
                 self.create_subscription(String, "robot_description", self._on_description, qos, raw=True)
+        preset = f"; no frames are given, so this is the preset {DEFAULT_ROBOT}" if default_robot else ""
+        self.get_logger().info(f"{PACKAGE} {version()}{preset}; {self._listening()}")
         self.create_service(Trigger, "~/reset", self._on_reset)
         self.add_on_set_parameters_callback(self._on_parameters)
         steady = Clock(clock_type=ClockType.STEADY_TIME)
@@ -118,8 +123,11 @@ class TiltEstimatorNode(Node):  # type: ignore[misc]
             frame = fixed_transform(mounting, self._settings["frame_prefix"])
             self.create_publisher(TFMessage, "/tf_static", LATCHED).publish(frame)
         self._pipeline, self._started = pipeline, monotonic()
-        self.get_logger().info(
-            f"listening to {', '.join(each.topic for each in pipeline.streams if each.required)}"
+
+    def _listening(self) -> str:
+        streams = self._pipeline.streams if self._pipeline else []
+        return "listening to " + (
+            ", ".join(each.topic for each in streams if each.required) or "robot_description"
         )
 
     def _on_estimate(self, stamp_ns: int, estimate: Estimate) -> None:
@@ -169,7 +177,9 @@ class TiltEstimatorNode(Node):  # type: ignore[misc]
         pipeline = self._pipeline
         if pipeline is None:
             return self._trouble
-        if absent := [each for each in pipeline.streams if each.required and not each.count]:
+        if absent := [
+            each for each in pipeline.streams if each.required and not (each.count or each.intermittent)
+        ]:
             return "no message has come on " + ", ".join(
                 f"{each.topic} ({each.parameter})" for each in absent
             )
@@ -188,10 +198,11 @@ class TiltEstimatorNode(Node):  # type: ignore[misc]
 
     def _leave_clock(self) -> None:
         """The estimator runs on stamps, and rclpy's handling of a 1 kHz /clock would cost more than it does."""
-        if self._settings["time_source"] == "header":
-            for subscription in list(self.subscriptions):
-                if subscription.msg_type.__name__ == "Clock" and not subscription.raw:
-                    self.destroy_subscription(subscription)
+        for subscription in list(self.subscriptions):
+            if (
+                subscription.msg_type.__name__ == "Clock" and not subscription.raw
+            ):  # A raw one is the intake's.
+                self.destroy_subscription(subscription)
 
     def _on_description(self, data: bytes) -> None:
         with self._busy:
@@ -199,6 +210,7 @@ class TiltEstimatorNode(Node):  # type: ignore[misc]
                 return
             try:
                 self._begin(read_string(data))
+                self.get_logger().info(self._listening())
             except (TiltEstimatorError, Malformed) as error:
                 self._trouble = f"robot_description: {error}"
                 self._reports.note("description", Problem("error", self._trouble))
