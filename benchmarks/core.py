@@ -1,58 +1,116 @@
-"""One step of the core, kinematics included, against the plain NumPy transcription that the tests keep.
+"""One step of the library, kinematics included, against GTSAM's invariant EKF, which is C++. Needs `pip install gtsam`.
 
 python benchmarks/core.py
 """
 
-import sys
+import argparse
 from collections.abc import Callable
-from pathlib import Path
 from time import process_time
 
+import gtsam
 import numpy as np
 import pinocchio
 from robot import recording
 
 from tilt_estimator_ros import Estimator
 from tilt_estimator_ros.model.urdf import parse_urdf
+from tilt_estimator_ros.model.vectors import GRAVITY
+from tilt_estimator_ros.sim.recording import Recording
+from tilt_estimator_ros.version import version
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "test"))
-from paper import PlainEstimator
+RATE, WARM_UP_S, BLOCK = 1000.0, 5.0, 200
+Step = Callable[[int], tuple[object, object, object]]
+"""From a sample's index to a position, an orientation and a velocity."""
 
-RATE, WARM_UP, BLOCK = 1000.0, 5000, 500
+
+def ours(walk: Recording, source: str) -> Step:
+    """The public `step`, given rows of arrays."""
+    estimator = Estimator(walk.urdf, walk.parameters.updated({"contact.source": source}))
+    order = [walk.joint_names.index(name) for name in estimator.joint_names]
+    unknown = [None] * len(walk.time)
+    times, gyros, accels = walk.time.tolist(), list(walk.gyro), list(walk.accel)
+    joints = list(walk.joints.take(order, axis=1))
+    wrenches = list(walk.wrenches) if source == "wrench" else [(None, None)] * len(times)
+    efforts = list(walk.efforts.take(order, axis=1)) if source == "effort" else unknown
+
+    def step(i: int) -> tuple[object, object, object]:
+        estimate = estimator.step(times[i], gyros[i], accels[i], joints[i], wrenches[i], efforts=efforts[i])
+        return estimate.position, estimate.orientation_xyzw, estimate.linear_velocity
+
+    return step
+
+
+def invariant_ekf(walk: Recording) -> Step:
+    """To spare it work, its model has only the joints that it needs, and its contacts are found beforehand."""
+    parameters, urdf = walk.parameters, parse_urdf(walk.urdf)
+    links = [parameters["imu.frame"], *(parameters[f"{foot}.sole_frame"] for foot in parameters["feet"])]
+    needed = set().union(*(urdf.movable_between(links[0], link) for link in links[1:]))
+    whole = urdf.pinocchio_model()
+    locked = [index for index, name in enumerate(whole.names) if index and name not in needed]
+    model = pinocchio.buildReducedModel(whole, locked, pinocchio.neutral(whole))
+    data, (imu, *soles) = model.createData(), map(model.getFrameId, links)
+    joints = list(walk.joints.take([walk.joint_names.index(name) for name in model.names[1:]], axis=1))
+    gyros, accels = list(walk.gyro), list(walk.accel)
+    down = (walk.wrenches[:, :, 2] > 0.1 * GRAVITY * sum(urdf.masses.values())).tolist()
+
+    settings = gtsam.LeggedEstimatorParams()
+    settings.preintegrationParams = noises = gtsam.PreintegrationParams.MakeSharedU(GRAVITY)
+    noises.setGyroscopeCovariance(np.eye(3) * 1e-3**2)
+    noises.setAccelerometerCovariance(np.eye(3) * 0.02**2)
+    noises.setIntegrationCovariance(np.eye(3) * 1e-4**2)
+    settings.contactCovariance = np.eye(3) * 0.01**2
+    settings.body_P_imu = gtsam.Pose3()
+    settings.useFullContactInitialization = False  # With it, a biped's filter never starts.
+    feet = list(parameters["feet"])
+    covariance = np.diag([1e-3] * 9 + [1.0] * 3 * len(feet))
+    ekf = gtsam.LeggedInvariantEKF(gtsam.NavState(), np.zeros((3, len(feet))), covariance, settings, feet)
+    contacts = [gtsam.ContactMeasurement() for _ in feet]
+    for foot, contact in enumerate(contacts):
+        contact.foot = foot
+
+    def step(i: int) -> tuple[object, object, object]:
+        ekf.predict(gyros[i], accels[i], 1.0 / RATE)
+        pinocchio.forwardKinematics(model, data, joints[i])
+        origin, active = pinocchio.updateFramePlacement(model, data, imu), []
+        for foot, contact in enumerate(contacts):
+            if down[i][foot]:
+                contact.bodyPoint = origin.actInv(
+                    pinocchio.updateFramePlacement(model, data, soles[foot])
+                ).translation
+                contact.touchdown = not (i and down[i - 1][foot])
+                active.append(contact)
+        ekf.processContacts(active)
+        state = ekf.estimate()
+        return state.x(0), state.rotation(), state.x(1)
+
+    return step
 
 
 def main() -> None:
-    """Time the two in turns, block by block, and print the medians."""
-    walk = recording(20.0, RATE)
-    parameters, model = walk.parameters, parse_urdf(walk.urdf).pinocchio_model()
-    estimator = Estimator(walk.urdf, parameters)
-    joints = list(walk.joints[:, [walk.joint_names.index(name) for name in estimator.joint_names]])
-    times, gyros, accels, wrenches, yaws = map(
-        list, (walk.time, walk.gyro, walk.accel, walk.wrenches, walk.yaw)
-    )
+    """Time them in turns, block by block, so that a change in the machine's speed meets all alike."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seconds", type=float, default=20.0, help="of walking that is timed (default: 20)")
+    walk = recording(WARM_UP_S + parser.parse_args().seconds, RATE)
+    steps = {"GTSAM's LeggedInvariantEKF": invariant_ekf(walk)}
+    steps |= {
+        f"contact.source: {source}": ours(walk, source) for source in ("wrench", "effort", "kinematics")
+    }
+    times = np.zeros((len(walk.time) // BLOCK, len(steps)))
+    places = np.zeros((*times.shape, 3))
+    for block in range(len(times)):
+        for column, step in enumerate(steps.values()):
+            start = process_time()
+            for i in range(block * BLOCK, (block + 1) * BLOCK):
+                position, _, _ = step(i)
+            times[block, column], places[block, column] = (process_time() - start) / BLOCK, position
 
-    def frame(link: str, offset: str) -> tuple[int, object]:
-        return model.getFrameId(parameters[link]), pinocchio.SE3(np.eye(3), np.array(parameters[offset]))
-
-    soles = [frame(f"{foot}.sole_frame", f"{foot}.sole_xyz") for foot in parameters["feet"]]
-    plain = PlainEstimator(model, frame("imu.frame", "imu.xyz"), soles, (5.0, 9.8, 2.0), walk.tilt[0])
-
-    def ours(i: int) -> object:
-        estimate = estimator.step(times[i], gyros[i], accels[i], joints[i], wrenches[i], yaw=yaws[i])
-        return estimate.position, estimate.orientation_xyzw, estimate.linear_velocity
-
-    def numpy(i: int) -> object:
-        return plain.step(1.0 / RATE, gyros[i], accels[i], joints[i], wrenches[i][:, 2], yaws[i])
-
-    def timed(step: Callable[[int], object], first: int) -> float:
-        start = process_time()
-        for i in range(first, first + BLOCK):
-            step(i)
-        return (process_time() - start) / BLOCK * 1e6
-
-    blocks = np.array([(timed(ours, first), timed(numpy, first)) for first in range(0, len(times), BLOCK)])
-    fast, slow = np.median(blocks[WARM_UP // BLOCK :], axis=0)
-    print(f"core {fast:.1f} us a step; plain NumPy {slow:.1f} us; ratio {fast / slow:.2f}")
+    costs = times[round(WARM_UP_S * RATE / BLOCK) :].mean(axis=0)
+    print(f"tilt_estimator_ros {version()}\n\n| | CPU a step | Ratio | Distance walked |\n|---|---|---|---|")
+    for name, cost, distance in zip(
+        steps, costs, np.linalg.norm(places[-1] - places[0], axis=1), strict=True
+    ):
+        print(f"| {name} | {cost * 1e6:.1f} µs | {cost / costs[0]:.2f} | {distance:.2f} m |")
+    print(f"| The truth | | | {np.linalg.norm(walk.position[-1] - walk.position[0]):.2f} m |")
 
 
 if __name__ == "__main__":

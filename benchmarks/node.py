@@ -1,6 +1,6 @@
 """The node's CPU, losses, latency and memory over DDS, beside an empty node written the usual way.
 
-    python benchmarks/node.py [--rate 2000] [--seconds 600] [--clock] [--no-baseline]
+    python benchmarks/node.py [--rate 2000] [--seconds 600] [--source effort] [--clock] [--no-baseline]
 
 This process plays a walk at the given rate, and subscribes to odom, TF, imu and tilt.
 """
@@ -12,6 +12,7 @@ import signal
 import subprocess
 import sys
 import time
+from itertools import groupby
 from pathlib import Path
 from struct import pack, unpack_from
 from tempfile import TemporaryDirectory
@@ -29,6 +30,7 @@ from robot import recording
 from tilt_estimator_ros.ros import private
 from tilt_estimator_ros.ros.intake import message_class
 from tilt_estimator_ros.settings.parameter_file import dump_parameters
+from tilt_estimator_ros.version import version
 
 SECOND, WARM_UP_S, LAP_S = 10**9, 5, 60
 OUTPUTS = {
@@ -83,7 +85,11 @@ def measure(name: str, command: list[str], ticks: list[Tick], options: argparse.
     limit = ["timeout", "--signal=KILL", str(options.seconds + 90)]
     with subprocess.Popen([*limit, *command]) as parent:
         try:
-            time.sleep(4.0)
+            inputs = [publishers[topic] for topic, _, _ in ticks[0]]
+            while not all(publisher.get_subscription_count() for publisher in inputs):
+                if parent.poll() is not None:
+                    sys.exit(f"the {name} has ended")
+                time.sleep(0.1)
             pid = int(Path(f"/proc/{parent.pid}/task/{parent.pid}/children").read_text())
             start, memory = time.monotonic_ns(), []
             for index in range(total):
@@ -126,19 +132,26 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rate", type=float, default=1000.0, help="in Hz")
     parser.add_argument("--seconds", type=int, default=60, help="after a minute the walk starts over")
+    parser.add_argument(
+        "--source", default="wrench", help="contact.source; only wrench has the feet's topics"
+    )
     parser.add_argument("--clock", action="store_true", help="use_sim_time, with /clock at the same rate")
     parser.add_argument("--no-baseline", action="store_true")
     options = parser.parse_args()
     walk = recording(WARM_UP_S + min(options.seconds, LAP_S), options.rate)
-    messages = [(topic, kind, data) for topic, kind, _, data in walk.messages(planner=False)]
-    ticks = [messages[first : first + 4] for first in range(0, len(messages), 4)]
+    wrenches = options.source == "wrench"
+    ticks = [
+        [(topic, kind, data) for topic, kind, _, data in tick if wrenches or "Wrench" not in kind]
+        for _, tick in groupby(walk.messages(planner=False), key=lambda message: message[2])
+    ]
+    print(f"tilt_estimator_ros {version()}, {options.rate:g} Hz, contact.source: {options.source}")
     gc.freeze()
     rclpy.init()
     common = ["--ros-args", "--log-level", "warn", "-p", f"use_sim_time:={str(options.clock).lower()}"]
     with TemporaryDirectory() as folder:
         Path(folder, "robot.urdf").write_text(walk.urdf)
         Path(folder, "params.yaml").write_text(
-            dump_parameters(walk.parameters.given | {"urdf": "robot.urdf"})
+            dump_parameters(walk.parameters.given | {"urdf": "robot.urdf", "contact.source": options.source})
         )
         command = [
             sys.executable,
@@ -152,7 +165,13 @@ def main() -> None:
     if not options.no_baseline:
         usual = measure(
             "empty node",
-            [sys.executable, str(Path(__file__).with_name("usual_node.py")), *common],
+            [
+                sys.executable,
+                str(Path(__file__).with_name("usual_node.py")),
+                *common,
+                "-p",
+                f"wrenches:={wrenches}",
+            ],
             ticks,
             options,
         )

@@ -20,9 +20,12 @@ def recording(duration: float, rate: float) -> Recording:
         f'<child link="{name}_LINK"/><origin xyz="0 0 -0.1"/></joint>'
         for number, name in enumerate(names)
     )
+    phase = np.tile(walk.time[:, None], len(names))
     return replace(
         walk,
         urdf=walk.urdf.replace("</robot>", fingers + "</robot>"),
         joint_names=(*walk.joint_names, *names),
-        joints=np.hstack([walk.joints, np.tile(0.3 * np.sin(walk.time)[:, None], len(names))]),
+        joints=np.hstack([walk.joints, 0.3 * np.sin(phase)]),
+        velocities=np.hstack([walk.velocities, 0.3 * np.cos(phase)]),
+        efforts=np.hstack([walk.efforts, np.zeros_like(phase)]),
     )

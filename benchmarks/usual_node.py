@@ -20,7 +20,7 @@ class UsualNode(Node):
         qos = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
         self.create_subscription(Imu, "imu", self.on_imu, qos)
         self.create_subscription(JointState, "joint_states", lambda message: None, qos)
-        for foot in ("left_foot", "right_foot"):
+        for foot in ("left_foot", "right_foot") if self.declare_parameter("wrenches", True).value else ():
             self.create_subscription(WrenchStamped, f"{foot}/wrench", lambda message: None, qos)
         self.odom = self.create_publisher(Odometry, "~/odom", 100)
         self.tilt = self.create_publisher(Vector3Stamped, "~/tilt", 100)

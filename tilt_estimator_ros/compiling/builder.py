@@ -18,9 +18,9 @@ from .loader import GROUP, PACKAGE, RECORD, SWITCH, Finder, binaries_in, current
 
 HOT = [
     "checks/recorder.py",
-    "core/*.py",
-    "inputs/*.py",
-    "outputs/*.py",
+    "core/**/*.py",
+    "inputs/**/*.py",
+    "outputs/**/*.py",
     "model/chain.py",
     "model/dynamics.py",
     "model/kinematics.py",

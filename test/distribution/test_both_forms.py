@@ -1,0 +1,83 @@
+"""The compiled form and the plain source give the same numbers, from a bag's bytes to the results' bytes."""
+
+import csv
+import sys
+from importlib import import_module
+
+import numpy as np
+import pytest
+from checkout import ROOT, run
+from recordings import setup_arguments
+
+from tilt_estimator_ros.bags.reader import Bag
+from tilt_estimator_ros.bags.writer import BagWriter, typestore
+from tilt_estimator_ros.cli import main
+from tilt_estimator_ros.compiling.builder import hot_files
+from tilt_estimator_ros.compiling.loader import SWITCH, choose
+from tilt_estimator_ros.sim.kinematic import kinematic_walk
+
+pytestmark = pytest.mark.skipif(choose() != "compiled", reason=f"the package runs {choose()}")
+
+
+@pytest.fixture(scope="module")
+def walk(tmp_path_factory):
+    """With noise, biases and a turn; some messages are lost or cut short, and all pause once."""
+    folder = tmp_path_factory.mktemp("walk")
+    recording = kinematic_walk(8.0, 200.0, turn=1.0).with_noise(0.003, 0.05, 0.004, accel_bias=0.05)
+    recording.save(folder)
+    random = np.random.default_rng(0)
+    with BagWriter(folder / "worn") as bag:
+        for topic, kind, stamp_ns, data in recording.messages():
+            luck, seconds = random.random(), (stamp_ns - recording.stamps_ns[0]) / 1e9
+            if luck > 0.01 and not 6.0 < seconds < 6.4:
+                bag.write(f"/{topic}", kind, stamp_ns, data if luck > 0.02 else data[:-9])
+    return folder
+
+
+def table(out):
+    with (out / "estimate.csv").open() as file:
+        header, *rows = csv.reader(file)
+    return dict(zip(header, zip(*rows, strict=True), strict=True))
+
+
+def positions(out):
+    with Bag(out / "estimate_bag") as bag:
+        (topic,) = (name for name in bag.topics if name.endswith("/odom"))
+        kind = bag.topics[topic].message_type
+        poses = [typestore().deserialize_cdr(data, kind).pose for _, _, data in bag.messages([topic])]
+    return np.array([[each.pose.position.x, each.pose.orientation.z, *each.covariance] for each in poses])
+
+
+@pytest.mark.parametrize(
+    "setting",
+    [
+        "anchor.mode=desired_force",
+        "contact.source=wrench",
+        "contact.source=effort",
+        "contact.source=kinematics",
+    ],
+)
+def test_a_replay_gives_the_same_results(walk, tmp_path, setting):
+    _, *set_up = map(str, setup_arguments(walk))
+    arguments = [
+        "replay",
+        str(walk / "worn"),
+        *set_up,
+        "--set",
+        setting,
+        "--no-report",
+        "--write-bag",
+        "--out",
+    ]
+    assert main([*arguments, str(tmp_path / "compiled")]) == 0
+    run(sys.executable, "-m", "tilt_estimator_ros", *arguments, tmp_path / "plain", cwd=ROOT, **{SWITCH: 1})
+    compiled, plain = table(tmp_path / "compiled"), table(tmp_path / "plain")
+    assert "good" in plain["status"] and compiled.keys() == plain.keys()
+    assert [name for name in plain if compiled[name] != plain[name]] == []
+    np.testing.assert_allclose(positions(tmp_path / "compiled"), positions(tmp_path / "plain"), 1e-9, 1e-12)
+
+
+def test_every_module_that_should_be_compiled_is():
+    for file in hot_files(ROOT):
+        module = import_module(file.removesuffix(".py").replace("/", "."))
+        assert not module.__file__.endswith(".py")
