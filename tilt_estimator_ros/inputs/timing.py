@@ -59,7 +59,7 @@ class Beat:
     A message that is over half a period late either begins a burst or follows a loss. It is held until the next ones
     show which: a burst catches up with the beat, and after a loss they stay as late.
 
-    Unless the sender is known to be `steady`, its jitter may be real, so only bursts are evened out.
+    Unless the sender is known to be `steady`, its jitter may be real, so only bursts of three or more are evened out.
     """
 
     def __init__(self, use: Callable[[int, Any], None], steady: bool = False) -> None:
@@ -110,7 +110,7 @@ class Beat:
         if count > 1 and not self._steady and came - held[-2][0] > min(half, BURST):
             self._promptest = count - 1
             self._accept_loss()
-        elif late <= half:
+        elif late <= (half if self._steady or count > 1 else 3.0 * half):
             self._give(count, came - round((1.0 - PULL) * max(late, 0.0)) if self._steady else came)
             self._learn(came, 0.0)
         elif count == 1 or late <= self._lateness(self._promptest) - half:
