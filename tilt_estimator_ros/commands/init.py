@@ -13,6 +13,7 @@ from ..proposal.frames import Skeleton
 from ..proposal.topics import Sources
 from ..report.console import say
 from ..settings.parameters import Parameters
+from .setup import add_urdf_arguments
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,21 +21,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "bag", type=Path, nargs="?", metavar="BAG", help="a recording to take the topics from"
     )
+    add_urdf_arguments(parser)
     parser.add_argument(
         "--out", type=Path, metavar="FILE", help="a new file to write (default: standard output)"
     )
 
 
 def run(args: argparse.Namespace) -> int:
-    urdf_text = read_urdf(args.urdf)
+    urdf_text = read_urdf(args.urdf, args.urdf_arguments or "")
     skeleton = Skeleton(urdf_text)
     sources = None
     if args.bag:
         with Bag(args.bag, say) as bag:
-            sources = Sources(bag, skeleton)
+            sources = Sources(bag, skeleton, urdf_text)
     # The node seldom runs in the folder that this command did.
     location = args.urdf if "://" in args.urdf else os.path.abspath(os.path.expanduser(args.urdf))
-    lines = propose(location, skeleton, sources)
+    lines = propose(location, args.urdf_arguments or "", skeleton, sources)
     Estimator(
         urdf_text, Parameters({line.name: line.value for line in lines})
     )  # Refuse now, not on the robot.
@@ -43,6 +45,8 @@ def run(args: argparse.Namespace) -> int:
         _write_new(args.out, render(lines))
     else:
         print(render(lines), end="")
+    if sources and sources.makers_topic and sources.makers_topic.presets:
+        say(f"This is the preset {sources.makers_topic.presets[0]}, which --robot or robot:= also gives.")
     guesses = sum(line.guess for line in lines)
     say(f"Confirm the {guesses} lines marked {GUESS}, then run tilt-estimator check.")
     return 0

@@ -11,12 +11,24 @@ from ..bags.topics import STRING, matching_topics
 from ..bags.writer import typestore
 from ..errors import TiltEstimatorError
 from ..inputs.problems import Problem
+from ..inputs.state import StateStream
 from ..inputs.stream import Stream
+from ..inputs.wrenches import FOOT_TYPES, WrenchStream
 from ..model.urdf_file import read_urdf
 from ..pipeline import Pipeline
-from ..settings.parameter_file import combine, load_parameters, parse_value, read_sections, read_values
+from ..proposal.serving import makers_topic, sensorless_source
+from ..settings.parameter_file import (
+    combine,
+    load_parameters,
+    means_default_robot,
+    parse_value,
+    read_sections,
+    read_values,
+)
 from ..settings.parameters import Parameters
 from ..settings.share import DEFAULT_ROBOT, preset_names
+
+IMU = "sensor_msgs/msg/Imu"
 
 Routes = dict[str, list[Stream]]
 
@@ -68,7 +80,10 @@ def load_setup(args: argparse.Namespace) -> tuple[str, Parameters]:
     layers = [preset, read_values(args.params) if args.params else {}, overrides]
     parameters = combine(*layers)
     if parameters["urdf"]:
-        return read_urdf(parameters["urdf"], parameters["urdf_arguments"]), parameters
+        urdf_text = read_urdf(parameters["urdf"], parameters["urdf_arguments"])
+        if args.urdf and means_default_robot(*layers):
+            _refuse_a_makers_bag(args.bag, urdf_text)
+        return urdf_text, parameters
     for values in read_sections(args.params).values() if args.params else ():
         if values.get("robot_description"):
             return str(values["robot_description"]), parameters
@@ -95,13 +110,10 @@ def connect(bag: Bag, pipeline: Pipeline) -> tuple[Routes, list[Problem]]:
 
     problems = []
     for stream, fault in faults:
-        spare = [
-            name
-            for name, topic in bag.topics.items()
-            if topic.message_type == stream.message_type and topic.count and name not in routes
-        ]
-        cure = f"{stream.parameter}: {spare[0]}" if len(spare) == 1 else ""
         text = f"the topic {stream.topic} ({stream.parameter}) {fault}"
+        cure = _cure(bag, stream, routes)
+        if stream is pipeline.imu and not cure and (found := makers_topic(bag)):
+            return routes, [Problem("error", f"{text}; {found}")]
         problems.append(Problem("error" if stream.required else "warning", text, cure))
     return routes, problems
 
@@ -118,11 +130,44 @@ def feed(bag: Bag, routes: Routes) -> None:
                 receive(data, received_ns)
 
 
+def _cure(bag: Bag, stream: Stream, routes: Routes) -> str:
+    """The parameter line that lets the bag serve in place of a stream's topic, if there is just one."""
+
+    def spare(message_type: str) -> list[str]:
+        unused = {name: topic for name, topic in bag.topics.items() if topic.count and name not in routes}
+        return [name for name, topic in unused.items() if topic.message_type == message_type]
+
+    of_a_foot = isinstance(stream, WrenchStream) and stream.parameter.endswith(".topic")
+    for topic in matching_topics(bag, stream.topic) if of_a_foot else ():
+        for kind, message_type in FOOT_TYPES.items():
+            if bag.topics[topic].message_type == message_type != stream.message_type:
+                return f"{stream.parameter.removesuffix('topic')}message: {kind}"
+    if others := spare(stream.message_type):
+        return f"{stream.parameter}: {others[0]}" if len(others) == 1 else ""
+    if isinstance(stream, StateStream) and spare(IMU):
+        return "state.topic: '' to read imu.topic and joints.topic"
+    for topic, streams in routes.items() if of_a_foot else ():
+        if streams[0].parameter == "state.topic":
+            return "contact.source: effort"
+        if streams[0].parameter == "joints.topic":
+            return f"contact.source: {sensorless_source(bag, topic)}"
+    return ""
+
+
 def _assignment(text: str) -> tuple[str, str]:
     name, equals, value = text.partition("=")
     if not (equals and name.strip(" :")):
         raise argparse.ArgumentTypeError(f"expected NAME=VALUE, not {text!r}")
     return name.strip(" :"), value  # Also takes name:=value, as ROS spells it.
+
+
+def _refuse_a_makers_bag(path: Path, urdf_text: str) -> None:
+    """Name the preset, before the default robot's frames are found missing."""
+    with Bag(path) as bag:
+        if all(topic.message_type != IMU for topic in bag.topics.values()) and (
+            found := makers_topic(bag, urdf_text)
+        ):
+            raise TiltEstimatorError(str(found))
 
 
 def _robot_description(bag: Bag) -> str:

@@ -5,7 +5,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from ..inputs.problems import printable
+from ..settings.parameter_file import load_parameters
 from .frames import Link, Skeleton, Sole, same_limb
+from .serving import MakersTopic
 from .topics import Source, Sources
 
 GUESS = "GUESS"
@@ -31,22 +33,34 @@ class Line:
     guess: bool = False
 
 
-def propose(urdf: str, skeleton: Skeleton, sources: Sources | None) -> list[Line]:
+def propose(urdf: str, arguments: str, skeleton: Skeleton, sources: Sources | None) -> list[Line]:
     """Propose a whole set-up. `urdf` is the model's path or URL, and `sources` a bag's topics if any."""
+    lines = [Line("urdf", urdf, "without this line: robot_description")]
+    if arguments:
+        lines.append(Line("urdf_arguments", arguments, "for xacro"))
+    maker = sources.makers_topic if sources else None
+    if maker and maker.presets:
+        return lines + list(_preset(maker))
     feet = skeleton.feet()
-    lines = [
-        Line("urdf", urdf, "without this line: robot_description"),
-        Line("base_frame", skeleton.urdf.root, "the root; any link's pose and twist can go out"),
-    ]
+    lines.append(Line("base_frame", skeleton.urdf.root, "the root; any link's pose and twist can go out"))
     if not sum(skeleton.urdf.masses.values()) > 0:
         lines.append(Line("mass", _MASS_KG, "the URDF has no masses: set the robot's, in kg", guess=True))
     imus = sources.imus() if sources else None
-    lines.append(_topic("imu.topic", "imu", imus))
+    lines += _state(maker, skeleton) if maker else [_topic("imu.topic", "imu", imus)]
     lines += _imu(skeleton, imus[0].link if imus else None)
-    lines.append(_topic("joints.topic", "joint_states", sources.joints() if sources else None))
+    if not maker:
+        lines.append(_topic("joints.topic", "joint_states", sources.joints() if sources else None))
+    sensed = True
+    if sources and (maker or sources.joints()) and not sources.has_foot_sensors(feet):
+        why = "has the joints' torques" if sources.sensorless_source == "effort" else "has no torques either"
+        lines.append(
+            Line("contact.source", sources.sensorless_source, f"the bag has no foot sensors, and {why}")
+        )
+        sensed = False
     lines.append(Line("feet", list(feet), "each has a section below"))
     for name, sole in feet.items():
-        lines += _foot(name, sole, skeleton, sources)
+        lines += _sole(name, sole)
+        lines += _sensor(name, sole, skeleton, sources) if sensed else []
     return lines
 
 
@@ -77,6 +91,25 @@ def _topic(name: str, default: str, found: list[Source] | None, spare: Iterable[
     return Line(name, found[0].topic, f"in the bag{others}", guess=bool(others))
 
 
+def _preset(maker: MakersTopic) -> Iterator[Line]:
+    name = maker.presets[0]
+    for parameter, value in load_parameters(name).given.items():
+        if parameter == "state.topic":
+            yield Line(parameter, maker.topic, "in the bag")
+        elif parameter == "state.joints":
+            note = f"the slots' order if this robot is the one that --robot {name} is for"
+            yield Line(parameter, value, note, guess=True)
+        else:
+            yield Line(parameter, value, f"from the preset {name}")
+
+
+def _state(maker: MakersTopic, skeleton: Skeleton) -> Iterator[Line]:
+    yield Line("state.topic", maker.topic, "in the bag")
+    yield Line("state.message", maker.message, "its type")
+    joints = [joint.name for joint in skeleton.urdf.joints if joint.movable]
+    yield Line("state.joints", joints, "the URDF's order: put them in that of the maker's slots", guess=True)
+
+
 def _imu(skeleton: Skeleton, from_bag: Link | None) -> Iterator[Line]:
     named = skeleton.imus()
     if from_bag:
@@ -93,12 +126,7 @@ def _imu(skeleton: Skeleton, from_bag: Link | None) -> Iterator[Line]:
     yield Line("imu.rpy", _ZERO, "its roll, pitch and yaw in that link", guess=unknown)
 
 
-def _foot(name: str, sole: Sole, skeleton: Skeleton, sources: Sources | None) -> Iterator[Line]:
-    found = sources.wrenches(name, sole.link) if sources else None
-    yield _topic(f"{name}.topic", f"{name}/wrench", found, sources.all_wrenches() if sources else ())
-    if planned := sources.wrenches(name, sole.link, planned=True) if sources else None:
-        yield Line(f"{name}.desired_topic", planned[0].topic, "the planner's wrench, by its name", guess=True)
-
+def _sole(name: str, sole: Sole) -> Iterator[Line]:
     yield Line(f"{name}.sole_frame", sole.link.name, "the end of this leg", guess=True)
     if sole.basis:
         yield Line(f"{name}.sole_xyz", sole.xyz, sole.basis, guess=True)
@@ -106,6 +134,15 @@ def _foot(name: str, sole: Sole, skeleton: Skeleton, sources: Sources | None) ->
         yield Line(f"{name}.cop_radius", 0.0, "a point foot; remove this line for a flat one", guess=True)
     if sole.rpy != _ZERO:
         yield Line(f"{name}.sole_rpy", sole.rpy, "level when the joints are at zero", guess=True)
+
+
+def _sensor(name: str, sole: Sole, skeleton: Skeleton, sources: Sources | None) -> Iterator[Line]:
+    found = sources.wrenches(name, sole.link) if sources else None
+    yield _topic(f"{name}.topic", f"{name}/wrench", found, sources.all_wrenches() if sources else ())
+    if found and (kind := found[0].message_type.rpartition("/")[2]) != "WrenchStamped":
+        yield Line(f"{name}.message", kind, "its type")
+    if planned := sources.wrenches(name, sole.link, planned=True) if sources else None:
+        yield Line(f"{name}.desired_topic", planned[0].topic, "the planner's wrench, by its name", guess=True)
 
     from_bag = found[0].link if found else None
     if from_bag and same_limb(from_bag, sole.link):

@@ -8,7 +8,9 @@ from rosbags.serde import SerdeError
 
 from ..bags.reader import Bag
 from ..bags.writer import typestore
-from .frames import Link, Skeleton, same_limb, side_in
+from ..inputs.wrenches import FOOT_TYPES
+from .frames import Link, Skeleton, Sole, same_limb, side_in
+from .serving import makers_topic, sensorless_source
 
 _IMU = "sensor_msgs/msg/Imu"
 _JOINTS = "sensor_msgs/msg/JointState"
@@ -17,6 +19,7 @@ _PLANNED = re.compile(r"desired|command|target|(?<![a-z])(ref|reference|cmd|des)
 _OWN_OUTPUT = re.compile(r"tilt_estimator/imu$")
 _OF_AN_ARM = re.compile(r"hand|wrist|arm|grip|[lr]hsensor", re.I)
 _OF_A_FOOT = re.compile(r"foot|ankle|sole|toe|fsensor", re.I)
+_OF_A_CONTACT = re.compile(r"contact|force|switch|touch|load|fz", re.I)
 _MESSAGES_READ = 100  # of each topic: several publishers may share one, each with some of the joints
 
 
@@ -39,7 +42,7 @@ class Source:
 class Sources:
     """A bag's topics of the types that the estimator reads. Each method lists candidates, best first."""
 
-    def __init__(self, bag: Bag, skeleton: Skeleton) -> None:
+    def __init__(self, bag: Bag, skeleton: Skeleton, urdf_text: str) -> None:
         self._skeleton = skeleton
         sources = {
             name: Source(name, *topic)
@@ -56,6 +59,20 @@ class Sources:
                     del unread[name]
             if not unread:
                 break
+        # A bare number or a flag may mean anything, so only its name can make it a foot's sensor.
+        self._sources += [
+            Source(name, *topic)
+            for name, topic in bag.topics.items()
+            if topic.count
+            and topic.message_type in FOOT_TYPES.values()
+            and name not in sources
+            and (topic.message_type == FOOT_TYPES["Wrench"] or _OF_A_CONTACT.search(name))
+        ]
+        self.makers_topic = None if self.imus() and self.joints() else makers_topic(bag, urdf_text)
+        """A maker's own message, where the bag lacks the usual ones."""
+        joints = self.joints()
+        self.sensorless_source = sensorless_source(bag, joints[0].topic) if joints else "effort"
+        """The `contact.source` that the bag can serve without the feet's sensors."""
 
     def imus(self) -> list[Source]:
         """IMU topics: first those whose frame is a link, nearest the base, and then the fastest."""
@@ -85,13 +102,26 @@ class Sources:
                 return True
             return name == f"{side_in(topic)}_foot" and not _OF_AN_ARM.search(topic)
 
-        def rank(source: Source) -> tuple[int, bool, int]:
+        kinds = [_WRENCH] if planned else list(FOOT_TYPES.values())
+
+        def rank(source: Source) -> tuple[int, int, bool, int]:
             joints_away = len(foot.chain) - len(source.link.chain) if source.link else 0
-            return abs(joints_away), not _OF_A_FOOT.search(source.topic), len(source.topic)
+            return (
+                kinds.index(source.message_type),
+                abs(joints_away),
+                not _OF_A_FOOT.search(source.topic),
+                len(source.topic),
+            )
 
         return sorted(
-            (each for each in self._of(_WRENCH) if each.planned == planned and belongs(each)), key=rank
+            (each for kind in kinds for each in self._of(kind) if each.planned == planned and belongs(each)),
+            key=rank,
         )
+
+    def has_foot_sensors(self, feet: dict[str, Sole]) -> bool:
+        """Whether any topic is a foot's sensor, or is a measured wrench that could be one."""
+        unplaced = (each for each in self._of(_WRENCH) if not (each.planned or _OF_AN_ARM.search(each.topic)))
+        return any(unplaced) or any(self.wrenches(name, sole.link) for name, sole in feet.items())
 
     def all_wrenches(self) -> list[Source]:
         """Every wrench topic, in the bag's order."""
