@@ -5,9 +5,8 @@ from typing import Any
 from rcl_interfaces.msg import FloatingPointRange, ParameterDescriptor
 
 from ..settings.definitions import Definition
-from ..settings.parameter_file import belongs_to_ros, combine, means_default_robot
+from ..settings.parameter_file import belongs_to_ros, combine
 from ..settings.parameters import Parameters, definitions_for
-from ..settings.share import DEFAULT_ROBOT
 from .intake import require_makers_package
 
 
@@ -19,8 +18,6 @@ def declare(node: Any) -> Parameters:
     found = node.get_parameters_by_prefix("")
     given = {name: each.value for name, each in found.items() if not belongs_to_ros(name)}
     description = found["robot_description"].value if "robot_description" in found else ""
-    if means_default_robot(given):
-        node.get_logger().info(f"no frames are given, so this is the preset {DEFAULT_ROBOT}")
     parameters = combine({"urdf": ""} if description else {}, given)
     require_makers_package(parameters)
     for name, definition in definitions_for(parameters).items():
