@@ -13,6 +13,9 @@ def main(arguments: list[str] | None = None) -> int:
     signals: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda number, _: signals.append(number))
+    signal.pthread_sigmask(
+        signal.SIG_UNBLOCK, {signal.SIGINT}
+    )  # demo.launch.py blocks it while Python starts.
     try:
         _run(sys.argv if arguments is None else arguments, signals)
     except TiltEstimatorError as error:
