@@ -11,7 +11,8 @@ from .part import Block, Message
 from .records import CHUNK, DECLARATION, MESSAGE, OTHER, Buffer, Record, RecordFile
 
 MAGIC = b"\x89MCAP0\r\n"
-OP_SCHEMA, OP_CHANNEL, OP_MESSAGE, OP_CHUNK, OP_CHUNK_INDEX, OP_STATISTICS = 3, 4, 5, 6, 8, 11
+OP_SCHEMA, OP_CHANNEL, OP_MESSAGE, OP_CHUNK, OP_MESSAGE_INDEX, OP_CHUNK_INDEX = range(3, 9)
+OP_STATISTICS = 11
 
 _PREFIX = struct.Struct("<BQ")  # opcode, length
 _MESSAGE = struct.Struct("<H4xQ8x")  # channel, log time
@@ -30,12 +31,19 @@ class McapFile(RecordFile):
         start, magic = _FOOTER.unpack(buffer[-_FOOTER.size :])
         if magic != MAGIC or not start:
             raise ValueError("no summary")
-        total = None
+        total, edges = None, [len(MAGIC), start]
         for at, body in self.index_records(buffer, start, len(buffer) - len(MAGIC)):
             if buffer[at] == OP_CHUNK_INDEX:
-                self.add_block(self._indexed_chunk(body, start))
+                edges += self._add_chunk(body, start)
             elif buffer[at] == OP_STATISTICS:
                 (total,) = struct.unpack_from("<Q", body)
+        if (
+            total is None
+        ):  # With no statistics to tell, the index is whole if no message lies between its chunks.
+            edges.sort()
+            gaps = (self.index_records(buffer, *gap) for gap in zip(edges[::2], edges[1::2], strict=True))
+            if not any(OP_MESSAGE <= buffer[at] <= OP_MESSAGE_INDEX for gap in gaps for at, _ in gap):
+                total = self.counts.total() or None
         if total != self.counts.total():
             raise ValueError("an index that does not account for every message")
 
@@ -69,7 +77,8 @@ class McapFile(RecordFile):
             encoding = "ros1" if data.startswith(b"\4\0\0\0ros1", 8 + len(topic)) else "cdr"
             self.add_channel(number, topic.decode(), self._types[schema], encoding)
 
-    def _indexed_chunk(self, entry: bytes, data_end: int) -> Block:
+    def _add_chunk(self, entry: bytes, data_end: int) -> tuple[int, int]:
+        """Add the block that an entry of the index tells of, and return the offsets between which it lies."""
         first_ns, last_ns, start, length = struct.unpack_from("<4Q", entry)
         table = _field(entry, 32)
         (lists_bytes,) = struct.unpack_from("<Q", entry, 36 + len(table))
@@ -82,7 +91,9 @@ class McapFile(RecordFile):
         if edges[0] != start + length or edges[-1] > data_end:
             raise ValueError("a chunk whose messages are not listed")
         body = _content(0, name.decode(), size, length)
-        return Block(first_ns, last_ns, counts, partial(self._read_chunk, start, length, body, name.decode()))
+        read = partial(self._read_chunk, start, length, body, name.decode())
+        self.add_block(Block(first_ns, last_ns, counts, read))
+        return start, edges[-1]
 
     def _read_chunk(
         self, start: int, length: int, body: int, compression: str, channels: Collection[int]
