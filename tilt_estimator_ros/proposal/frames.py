@@ -4,11 +4,10 @@ Positions are in m, in the root link's frame, with every joint at zero. That fra
 """
 
 import re
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from itertools import product
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
-from xml.etree import ElementTree
 
 import numpy as np
 import pinocchio as pin
@@ -16,22 +15,27 @@ import pinocchio as pin
 from ..errors import TiltEstimatorError
 from ..model.markup import parse_xml
 from ..model.urdf import parse_urdf
+from .shapes import bottom
 
 _IMU = re.compile(r"imu|gsensor|accelerometer|gyro", re.IGNORECASE)
 _FORCE_SENSOR = re.compile(r"(?<![a-z])(fts?|f_t)(?![a-z])|fsensor|force|wrench", re.IGNORECASE)
-_ON_THE_GROUND = re.compile(r"(?<!con)sole|bottom|contact", re.IGNORECASE)
-_FOOT_WORDS = (r"(?<!con)sole", r"foot(?!print)", r"ankle", r"toe")  # the most telling first
+_SOLE = r"(?<!con)(?<!tor)sole"  # not as in console or TorsoLeft
+_ON_THE_GROUND = re.compile(rf"{_SOLE}|bottom|contact", re.IGNORECASE)
+_PART_OF_A_FOOT = re.compile(r"toe|tip|heel|front|fore|rear|back|inner|outer|corner|\d+$")
+_FOOT_WORDS = (_SOLE, r"foot(?!print)", r"ankle", r"toe")  # the most telling first
 _SOLE_PER_MASS_DEPTH = 1.5  # a foot's mass lies about two thirds of the way from the ankle to the sole
 _LEG_REACH = 0.75  # with no names to go by, a leg reaches at least this part of the way to the lowest link
+_APART = 0.02  # m: frames that lie closer belong to one sensor
 
 
 @dataclass(frozen=True)
 class Link:
-    """A link's pose, and the movable joints between the root and it."""
+    """A link's pose, the movable joints between the root and it, and whether the last of them is its own."""
 
     name: str
     pose: Any  # pinocchio.SE3
     chain: tuple[int, ...]
+    moved: bool
 
     @property
     def height(self) -> float:
@@ -40,13 +44,23 @@ class Link:
 
 @dataclass(frozen=True)
 class Sole:
-    """A sole as an offset from a link. `basis` says how the offset was found, if there is one."""
+    """A sole as an offset from a link. `basis` says how the offset was found, if there is one.
+
+    `sensor` is set where a foot has several force sensors, and this is the part that one of them carries.
+    """
 
     link: Link
     xyz: tuple[float, ...] = (0.0, 0.0, 0.0)
     rpy: tuple[float, ...] = (0.0, 0.0, 0.0)
     basis: str = ""
     flat: bool = True
+    sensor: Link | None = None
+
+    def measured_at(self, link: Link) -> bool:
+        """Whether a wrench in that link's frame can be this contact's."""
+        if self.sensor is None:
+            return same_limb(link, self.link)
+        return bool(np.linalg.norm(link.pose.translation - self.sensor.pose.translation) <= _APART)
 
 
 def side_in(name: str) -> str:
@@ -69,19 +83,22 @@ def same_limb(one: Link, other: Link) -> bool:
 
 
 class Skeleton:
-    """A URDF's links, and proposals for the part that each plays."""
+    """A URDF's links, and proposals for the part that each plays. Meshes are looked for from `location`."""
 
-    def __init__(self, urdf_text: str) -> None:
+    def __init__(self, urdf_text: str, location: str | Path = "") -> None:
+        self._location = location
         self.urdf = parse_urdf(urdf_text)
         self._xml = parse_xml(urdf_text)
         self._model = model = self.urdf.pinocchio_model()
         self._data = model.createData()
         pin.framesForwardKinematics(model, self._data, pin.neutral(model))
         self.links: dict[str, Link] = {}
+        moved = {joint.child for joint in self.urdf.joints if joint.movable}
         for frame, pose in zip(model.frames, self._data.oMf, strict=True):
-            if frame.type == pin.FrameType.BODY:
+            if frame.type == pin.FrameType.BODY and frame.name not in self.urdf.outside:
                 joint = frame.parentJoint if hasattr(frame, "parentJoint") else frame.parent
-                self.links[frame.name] = Link(frame.name, pose.copy(), tuple(model.supports[joint])[2:])
+                chain = tuple(model.supports[joint])[2:]
+                self.links[frame.name] = Link(frame.name, pose.copy(), chain, frame.name in moved)
 
     def link_for(self, frame_id: str) -> Link | None:
         """The link that a message's frame_id names, with or without a prefix."""
@@ -96,8 +113,8 @@ class Skeleton:
         sensors = [link for link in self._named(_FORCE_SENSOR) if link.chain == foot.chain]
         return min(sensors, key=lambda link: len(link.name), default=None)
 
-    def feet(self) -> dict[str, Sole]:
-        """Each foot's sole, under a name that says where the foot is."""
+    def feet(self, measured: Iterable[Link] = ()) -> dict[str, Sole]:
+        """Each contact's sole, under a name that says where it is. `measured` are the frames of a bag's wrenches."""
         for word in _FOOT_WORDS:
             if ends := _limb_ends(self._named(re.compile(word, re.IGNORECASE))):
                 break
@@ -109,55 +126,93 @@ class Skeleton:
                     "found no foot in the URDF: no moving link is named sole, foot, ankle or toe, "
                     "and no two limbs hang below the root"
                 )
-        return {name: self._sole(link, flat=len(ends) <= 2) for name, link in _name_feet(ends).items()}
+        contacts: dict[str, Sole] = {}
+        heard = list(measured)
+        for name, end in _name_feet(ends).items():
+            sole = self._sole(end) if len(ends) <= 2 else Sole(end, flat=False)
+            sensors = _side_by_side(heard, end) or _side_by_side(self._named(_FORCE_SENSOR), end)
+            contacts |= _split(name, sole, sensors) if sole.flat and sensors[1:] else {name: sole}
+        return contacts
 
     def _named(self, pattern: re.Pattern[str]) -> list[Link]:
         return [link for link in self.links.values() if pattern.search(link.name)]
 
-    def _sole(self, link: Link, flat: bool) -> Sole:
-        rotation = link.pose.rotation
-        if not flat:
-            return Sole(link, flat=False)
+    def _sole(self, link: Link) -> Sole:
+        body = [each for each in self.links.values() if each.chain == link.chain]
+        on_the_ground, place = bool(_ON_THE_GROUND.search(link.name)), link.pose.translation.copy()
         # A leg need not stand with its joints at zero, so a sole's own frame may lean.
-        on_the_ground = _ON_THE_GROUND.search(link.name)
-        level = rotation[2, 2] > (0.0 if on_the_ground else 0.99)
-        rpy = (0.0, 0.0, 0.0) if level else _rounded(pin.rpy.matrixToRpy(rotation.T.copy()), 5)
+        level = link.pose.rotation[2, 2] > (0.0 if on_the_ground else 0.99)
+        if _marks_a_part(link):
+            alike = [each for each in body if bool(_ON_THE_GROUND.search(each.name)) == on_the_ground]
+            marks = np.array([each.pose.translation for each in alike if _marks_a_part(each)])
+            place = (marks.min(axis=0) + marks.max(axis=0)) / 2 if len(marks) > 1 else place
+            if len(marks) > 1 and on_the_ground:
+                return _sole_at(link, place, level, "the middle of the points that are marked on the sole")
         if on_the_ground:
-            return Sole(link, rpy=rpy, basis="" if level else "the link's origin, turned so that z is up")
+            return _sole_at(link, place, level, "" if level else "the link's origin, turned so that z is up")
 
         # Straight below the link, where a force sensor most often is too.
-        if heights := [corner[2] for corner in self._corners(link.chain)]:
-            ground, basis = min(heights), "the bottom of the foot's shapes"
-        else:
+        poses = {each.name: each.pose for each in body}
+        shaped = [
+            (each, poses[name])
+            for each in self._xml.findall("link")
+            if (name := each.attrib["name"]) in poses
+        ]
+        ground, trouble = bottom(shaped, self._location)
+        basis = "the bottom of the foot's shapes"
+        if ground is None:
             ankle, inertia = self._data.oMi[link.chain[-1]], self._model.inertias[link.chain[-1]]
             ground = ankle.translation[2] + _SOLE_PER_MASS_DEPTH * (ankle.rotation @ inertia.lever)[2]
             basis = "from where the foot's mass lies; measure it"
-        if ground >= link.height:
-            ground, basis = link.height, "the link's origin; measure the way from it to the ground"
-        return Sole(link, _rounded(rotation[2] * (ground - link.height), 3), rpy, basis)
+        if ground >= place[2]:
+            ground, basis = place[2], "the link's origin; measure the way from it to the ground"
+        place[2] = ground
+        return _sole_at(link, place, level, f"{basis} ({trouble})" if trouble else basis)
 
-    def _corners(self, chain: tuple[int, ...]) -> Iterator[np.ndarray]:
-        """The corners of the boxes round a rigid body's primitive shapes: for collision, or else visual."""
-        links = [each for each in self._xml.findall("link") if self._chain_of(each.get("name")) == chain]
-        for purpose in ("collision", "visual"):
-            shapes = [(link.attrib["name"], shape) for link in links for shape in link.findall(purpose)]
-            boxes = [(name, box) for name, shape in shapes if (box := _bounding_box(shape))]
-            for name, (pose, half_size) in boxes:
-                for signs in product((-1, 1), repeat=3):
-                    yield (self.links[name].pose * pose).act(half_size * signs)
-            if shapes:
-                return
 
-    def _chain_of(self, name: str | None) -> tuple[int, ...] | None:
-        return self.links[name].chain if name in self.links else None
+def _sole_at(link: Link, place: np.ndarray, level: bool, basis: str) -> Sole:
+    rpy = (0.0, 0.0, 0.0) if level else _rounded(pin.rpy.matrixToRpy(link.pose.rotation.T.copy()), 5)
+    return Sole(link, _rounded(link.pose.actInv(place), 3), rpy, basis)
+
+
+def _marks_a_part(link: Link) -> bool:
+    return bool(_PART_OF_A_FOOT.search(link.name.lower())) and not link.moved
+
+
+def _side_by_side(sensors: list[Link], foot: Link) -> list[Link]:
+    """The leg's lowest force sensor and those beside it, which share the load. One above it bears the same."""
+    found: list[Link] = []
+    for sensor in sorted(sensors, key=lambda link: (round(link.height, 3), len(link.name))):
+        steps = [sensor.pose.translation - each.pose.translation for each in found]
+        beside = all(np.hypot(x, y) > max(_APART, 2 * abs(z)) for x, y, z in steps)
+        if beside and same_limb(sensor, foot):
+            found.append(sensor)
+    return found
+
+
+def _split(name: str, sole: Sole, sensors: list[Link]) -> dict[str, Sole]:
+    """A contact below each of a foot's sensors."""
+    ground = sole.link.pose.act(np.array(sole.xyz))[2]
+    length, width, _ = np.ptp([each.pose.translation for each in sensors], axis=0)
+    axis, ends = (0, ["front", "rear"]) if length >= width else (1, ["left", "right"])
+    ends = ends if len(sensors) == 2 else [str(number + 1) for number in range(len(sensors))]
+    contacts = {}
+    for end, sensor in zip(ends, sorted(sensors, key=lambda link: -link.pose.translation[axis]), strict=True):
+        place = np.array([*sensor.pose.translation[:2], ground])
+        basis = f"below its force sensor, at the sole's height ({sole.basis or sole.link.name})"
+        below = _sole_at(sensor, place, sensor.pose.rotation[2, 2] > 0.99, basis)
+        contacts[f"{name}_{end}"] = replace(below, sensor=sensor)
+    return contacts
 
 
 def _limb_ends(links: Iterable[Link]) -> list[Link]:
     """One of the links for each limb: on its last body, the one most likely to touch the ground."""
+
+    def rank(link: Link) -> tuple[int, bool, bool, int]:
+        return -len(link.chain), not _ON_THE_GROUND.search(link.name), _marks_a_part(link), len(link.name)
+
     ends: list[Link] = []
-    for link in sorted(
-        links, key=lambda link: (-len(link.chain), not _ON_THE_GROUND.search(link.name), len(link.name))
-    ):
+    for link in sorted(links, key=rank):
         if link.chain and not any(same_limb(link, end) or set(link.chain) <= set(end.chain) for end in ends):
             ends.append(link)
     return ends
@@ -176,25 +231,6 @@ def _name_feet(feet: list[Link]) -> dict[str, Link]:
         )
         return {"front_left": left[0], "front_right": right[0], "rear_left": left[1], "rear_right": right[1]}
     return {f"foot_{number}": link for number, link in enumerate(feet, start=1)}
-
-
-def _bounding_box(shape: ElementTree.Element) -> tuple[Any, np.ndarray] | None:
-    """The pose and half sizes of the box round a box, sphere or cylinder. None for a mesh or a bad number."""
-
-    def numbers(path: str, attribute: str, default: str = "") -> np.ndarray:
-        element = shape.find(path)
-        return np.array((default if element is None else element.get(attribute, default)).split(), float)
-
-    try:
-        radius, length = (numbers("geometry/cylinder", attribute) for attribute in ("radius", "length"))
-        sphere = numbers("geometry/sphere", "radius").repeat(3)
-        half_size = np.concatenate([numbers("geometry/box", "size") / 2, sphere, radius, radius, length / 2])
-        values = np.array([half_size, numbers("origin", "xyz", "0 0 0"), numbers("origin", "rpy", "0 0 0")])
-    except ValueError:
-        return None
-    if values.shape != (3, 3) or not np.isfinite(values).all():
-        return None
-    return pin.SE3(pin.rpy.rpyToMatrix(*values[2]), values[1]), half_size
 
 
 def _rounded(values: np.ndarray, decimals: int) -> tuple[float, ...]:
