@@ -20,7 +20,7 @@ from ..model.vectors import (
     unrotate,
 )
 from .contacts import Reading
-from .uncertainty import Sigmas
+from .sigmas import Sigmas
 
 LOWEST_PENDULUM = 0.05
 
@@ -60,6 +60,7 @@ class Estimate:
     feet: list[Reading]
     _shares: list[float]
     accel: Vector
+    """The accelerometer, less its bias."""
     imu_position: Vector
     _anchor: Vector
     sigmas: Sigmas
@@ -69,6 +70,7 @@ class Estimate:
     """One over the time from the earlier posture to the present one."""
     reason: str
     """The cause of the status, in words."""
+    accel_bias: Vector
 
     @property
     def orientation_xyzw(self) -> Quaternion:

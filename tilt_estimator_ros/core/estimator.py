@@ -1,6 +1,5 @@
 """The estimator that a controller calls once for each IMU sample."""
 
-from collections import deque
 from collections.abc import Sequence
 from math import hypot, isfinite
 from typing import Any
@@ -8,40 +7,25 @@ from typing import Any
 import numpy as np
 
 from ..errors import TiltEstimatorError
-from ..model.kinematics import Array, JointPositions, Kinematics, Posture
-from ..model.vectors import GRAVITY, IDENTITY, ZERO, Vector, norm, normalized, sub, unit
+from ..model.kinematics import Array, JointPositions, Kinematics
+from ..model.vectors import Vector, normalized, unit
 from ..settings.parameters import Parameters
-from .estimate import Estimate, Status
-from .feet import Feet, Motion
+from .estimate import Estimate
+from .feet import Feet
+from .fusion import LONGEST_STEP_S as LONGEST_STEP_S
+from .fusion import Fusion
 from .heading import Yaw
-from .monitor import PERIOD_S, Monitor
 from .observer import Gains
-from .odometry import Odometry, body_axis
-from .rest import StandingStart, Stretch
 from .sample import Sample
-from .tracker import Tracker
 
-LONGEST_STEP_S = 0.25
-"""A longer gap between two samples is not integrated across."""
 LARGEST_GYRO, LARGEST_ACCEL = 100.0, 2000.0
 """Beyond any IMU's range, in rad/s and m/s^2."""
-RATE_SPAN_S = 0.0039
-"""The joints' part of a velocity is a difference over at least this long."""
-LONGEST_SETTLING_S = 4.0
 
 Numbers = Sequence[float] | Array
 
 
 class Estimator:
     """Tilt, orientation, odometry and centre of mass of a legged robot, given the text of its URDF."""
-
-    _time: float | None
-    _began: float
-    _reviewed: float
-    _before: Posture | None
-    """The posture at the last sample, if it was known."""
-    _shown: Posture
-    """The last posture that was."""
 
     def __init__(self, urdf: str, parameters: Parameters) -> None:
         self._parameters = parameters
@@ -63,7 +47,8 @@ class Estimator:
     def reset(self, tilt: Numbers | None = None) -> None:
         """Start again at the next sample, from the given vertical in the IMU frame or from a guess."""
         self._first_tilt = None if tilt is None else unit(_vector(tilt, "tilt", 1e9))
-        self._time = None
+        self.feet = Feet(self.kinematics, self._parameters)
+        self._fusion: Fusion | None = None
 
     def step(
         self,
@@ -71,7 +56,7 @@ class Estimator:
         gyro: Numbers,
         accel: Numbers,
         joints: JointPositions | None,
-        wrenches: Sequence[Numbers | None] | Array,
+        wrenches: Sequence[Numbers | None] | Array | None = None,
         desired_forces: Sequence[float | None] | Array | None = None,
         yaw: float | Numbers | None = None,
         *,
@@ -91,150 +76,50 @@ class Estimator:
             efforts: the joints' torques, given as `joints` is, for `contact.source: effort`.
             velocities: the joints' reported velocities, likewise. They are optional.
         """
-        parameters = self._parameters
+        parameters, last = self._parameters, self._fusion.time if self._fusion else None
         rate = _vector(gyro, "gyro", LARGEST_GYRO, parameters["imu.gyro_scale"])
         force = _vector(accel, "accel", LARGEST_ACCEL, parameters["imu.accel_scale"])
-        if not isfinite(time) or (self._time is not None and time - self._time < 1e-10):
-            raise TiltEstimatorError(f"the time {time!r} is not after the last sample's, {self._time!r}")
-        if joints is None and self._time is None:
+        if not isfinite(time) or (last is not None and time - last < 1e-10):
+            raise TiltEstimatorError(f"the time {time!r} is not after the last sample's, {last!r}")
+        if joints is None and last is None:
             raise TiltEstimatorError("the first sample needs joint positions")
         feet = len(parameters["feet"])
-        wrenches = [None if wrench is None else _floats(wrench, 6, "a wrench") for wrench in wrenches]
-        desired = None if desired_forces is None else list(desired_forces)
-        if len(wrenches) != feet or (desired is not None and len(desired) != feet):
+        if parameters["contact.source"] != "wrench":
+            wrenches = [None] * feet
+        forces = [
+            None if each is None else _floats(each, 6, "a wrench")
+            for each in (() if wrenches is None else wrenches)
+        ]
+        desired = (
+            None if desired_forces is None else [None if f is None else float(f) for f in desired_forces]
+        )
+        if len(forces) != feet or (desired is not None and len(desired) != feet):
             raise TiltEstimatorError(f"expected a wrench, and any desired force, for each of the {feet} feet")
         positions = None if joints is None else self.kinematics.positions(joints)
         given = [None if each is None else self.kinematics.by_joint(each) for each in (efforts, velocities)]
         return self.advance(
-            float(time), Sample(rate, force, positions, wrenches, desired, checked_yaw(yaw), *given)
+            float(time), Sample(rate, force, positions, forces, desired, checked_yaw(yaw), *given)
         )
 
     def advance(self, time: float, sample: Sample) -> Estimate:
         """`step`, for a sample that has been checked and scaled."""
-        gyro, accel, joints, yaw = sample.gyro, sample.accel, sample.joints, sample.yaw
-        posture = None if joints is None else self.kinematics.posture(joints)
-        if self._time is None:
+        posture = None if sample.joints is None else self.kinematics.posture(sample.joints)
+        if self._fusion is None:
             assert posture is not None
-            self._start(time, gyro, accel, posture)
-        assert self._time is not None
-        dt, self._time = time - self._time, time
-        tracker, odometry, monitor = self._tracker, self._odometry, self._monitor
-        observer, support = tracker.observer, tracker.support
-
-        rate, sigma = sub(gyro, tracker.bias.value), monitor.sigmas.velocity
-        motion = Motion(rate, accel, observer.tilt, observer.velocity, sigma)
-        stance = self._feet.stance(dt if dt <= LONGEST_STEP_S else 0.0, sample, posture, motion)
-        support.shares, support.spots = stance.shares, stance.spots
-        step = ZERO
-        if 0.0 < dt <= LONGEST_STEP_S:
-            turn, step = tracker.advance(dt, gyro, accel, self._before, posture, self._gains)
-            if self._standing and self._stands(dt, gyro, posture):
-                turn, step, tracker.lead = IDENTITY, ZERO, ZERO
-            odometry.advance(turn, step, support.point, observer.tilt)
-            monitor.samples.append((dt, gyro, accel))
-        elif dt:
-            tracker.skip(gyro, accel)
-            monitor.restart()
-            odometry.settling &= monitor.status is not Status.GOOD  # A position that was good is kept.
-            self._postures.clear()
-            dt, self._reviewed = 0.001, time - 2.0 * PERIOD_S
-        elif posture is not None:
-            support.place(posture)
-        self._before = posture
-        self._shown = posture or self._shown
-        if yaw is not None or odometry.heading.owed:
-            odometry.steer(dt, self._shown, yaw)
-        odometry.place_base(dt, step, self._shown)
-
-        earlier, per_second = self._earlier_posture(time, posture)
-        estimate = Estimate(
-            time,
-            monitor.status,
-            observer.tilt,
-            observer.intermediate,
-            observer.velocity,
-            tracker.measured_velocity,
-            sub(gyro, tracker.bias.value),
-            tracker.bias.value,
-            odometry.orientation,
-            odometry.base_position,
-            stance.readings,
-            support.shares,
-            accel,
-            odometry.position,
-            support.point,
-            monitor.sigmas,
-            self._shown,
-            earlier,
-            per_second,
-            monitor.reason,
-        )
-        if time - self._reviewed >= PERIOD_S:
-            monitor.review(
-                time - self._reviewed, estimate, odometry.heading, bool(self._standing), self._gains
+            self._fusion = Fusion(
+                self.kinematics, self._parameters, self.feet, time, sample, posture, self._first_tilt
             )
-            estimate.status, estimate.sigmas = monitor.status, monitor.sigmas
-            estimate.reason = monitor.reason
-            self._reviewed = time
-            if odometry.settling and not self._standing:
-                unsure = monitor.status is not Status.GOOD or monitor.rest.resting
-                odometry.settling = unsure and time - self._began < LONGEST_SETTLING_S
-        return estimate
-
-    def latest_stretch(self) -> Stretch | None:
-        """The IMU's samples since the review before, if the last step ended with one."""
-        return self._monitor.stretch if self._reviewed == self._time else None
+        return self._fusion.advance(time, sample, posture, self._gains)
 
     def glitch(self) -> None:
         """An IMU sample was corrupt, so its neighbours may be too, if less plainly."""
-        if self._time is not None:
-            self._tracker.glitched_s = min(self._tracker.glitched_s + 0.2, 2.0)
+        if self._fusion:
+            self._fusion.health.glitch()
 
     def distrust(self) -> None:
         """Samples were lost or false, though their stamps do not show it: converge again."""
-        if self._time is not None:
-            self._tracker.distrust()
-            self._monitor.restart()
-
-    def _start(self, time: float, gyro: Vector, accel: Vector, posture: Posture) -> None:
-        # A falling or stumbling robot's accelerometer points anywhere; its legs are the better guess then.
-        plausible = abs(norm(accel) - GRAVITY) < 0.3 * GRAVITY
-        tilt = self._first_tilt or (unit(accel) if plausible else body_axis(posture))
-        self._tracker = Tracker(self.kinematics, self._parameters, tilt, gyro, accel)
-        self._feet = Feet(self.kinematics, self._parameters)
-        self._odometry = Odometry(posture, tilt)
-        self._monitor = Monitor(self.kinematics, self._parameters, self._tracker)
-        self._time = self._began = self._reviewed = time
-        self._before = None
-        self._shown = posture
-        self._postures: deque[tuple[float, Posture]] = deque(maxlen=64)
-        self._standing: StandingStart | None = None
-        if self._tracker.extended:
-            largest_bias = self._parameters["gyro_bias.limit"]
-            self._standing = StandingStart(self.kinematics.pick(posture.joints), largest_bias)
-
-    def _stands(self, dt: float, gyro: Vector, posture: Posture | None) -> bool:
-        standing, supported = self._standing, self._tracker.support.trust > 0.5
-        if not (
-            standing
-            and posture
-            and supported
-            and standing.lasts(dt, gyro, self.kinematics.pick(posture.joints))
-        ):
-            self._standing = None
-        return self._standing is not None
-
-    def _earlier_posture(self, time: float, posture: Posture | None) -> tuple[Posture, float]:
-        """A posture to take differences from, and one over its age."""
-        postures = self._postures
-        if posture is None:
-            postures.clear()
-            return self._shown, 0.0
-        postures.append((time, posture))
-        while len(postures) > 2 and time - postures[1][0] >= RATE_SPAN_S:
-            postures.popleft()
-        then, earlier = postures[0]
-        return earlier, 1.0 / max(time - then, 1e-4)
+        if self._fusion:
+            self._fusion.distrust()
 
 
 def checked_yaw(yaw: float | Numbers | None) -> Yaw | None:
@@ -250,7 +135,7 @@ def checked_yaw(yaw: float | Numbers | None) -> Yaw | None:
 def _floats(values: Any, count: int, name: str) -> Any:
     if len(values) != count:
         raise TiltEstimatorError(f"{name} must have {count} numbers, not {len(values)}")
-    return values.tolist() if isinstance(values, np.ndarray) else [*map(float, values)]
+    return [float(each) for each in (values.tolist() if isinstance(values, np.ndarray) else values)]
 
 
 def _vector(values: Numbers, name: str, largest: float, factor: float = 1.0) -> Vector:

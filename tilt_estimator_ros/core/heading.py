@@ -5,11 +5,12 @@ the vertical. These functions find that turn.
 """
 
 from math import atan2, hypot, pi, remainder, tau
+from typing import Final
 
 from ..model.vectors import Quaternion, Vector, compose, forward, from_rpy, from_yaw, inverse
 
-PLANNER_RATE = 2.0
-REST_RATE = 0.02
+PLANNER_RATE: Final = 2.0
+REST_RATE: Final = 0.02
 """The fastest that the planner, and the removal of drift at rest, may turn the estimate, in rad/s."""
 
 Yaw = float | Quaternion
@@ -51,18 +52,25 @@ class Heading:
     def __init__(self, level: Quaternion) -> None:
         self.level = level
         self.owed = 0.0
-        self.planned = self.fresh = False
-        """Whether a planner has spoken: ever, and since `fresh` was last cleared."""
+        self.planned = self._fresh = False
+        """Whether a planner has spoken: ever, and since `heard` was last asked."""
         self._rate = REST_RATE
 
     def aim(self, base: Quaternion, yaw: Yaw) -> None:
         """Take the planner's yaw, or its orientation, for the base."""
         reference = yaw if isinstance(yaw, tuple) else compose(from_yaw(yaw), self.level)
         self.owed, self._rate = heading_error(base, reference), PLANNER_RATE
-        self.planned = self.fresh = True
+        self.planned = self._fresh = True
+
+    def heard(self) -> bool:
+        """Whether the planner has spoken since this was last asked."""
+        fresh, self._fresh = self._fresh, False
+        return fresh
 
     def undo(self, drift: float) -> None:
-        """Take back a turn that the gyro made up."""
+        """Take back a turn that the gyro made up, unless a planner gives the heading."""
+        if self.planned:
+            return
         if abs(self.owed) < 1e-3:
             self._rate = REST_RATE
         self.owed -= drift

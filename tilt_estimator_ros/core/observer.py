@@ -41,8 +41,6 @@ class Observer:
     def __init__(self, tilt: Vector, velocity: Vector = ZERO) -> None:
         self.velocity = velocity
         self.intermediate = self.tilt = unit(tilt)
-        self.innovation = ZERO
-        """y_v - x1 over the last step."""
         self._mean_velocity = velocity
 
     def update(self, dt: float, gyro: Vector, accel: Vector, measured_velocity: Vector, gains: Gains) -> None:
@@ -61,23 +59,34 @@ class Observer:
         return self._mean_velocity
 
     def correct(
-        self, dt: float, measured_velocity: Vector, alpha1: float, alpha2: float, gamma: float
+        self,
+        dt: float,
+        measured_velocity: Vector,
+        alpha1: float,
+        alpha2: float,
+        gamma: float,
+        pull: Vector = ZERO,
     ) -> None:
-        """Apply the feedback terms to the step just predicted."""
+        """Apply the feedback terms to the step just predicted. `pull` adds to gamma x2p in the second stage."""
         velocity_gain = alpha1 * dt + 0.5 * alpha2 * dt * dt
         midpoint = 1.0 / (1.0 + 0.5 * velocity_gain)
-        self.innovation = error = combine(midpoint, measured_velocity, -midpoint, self._mean_velocity)
+        error = combine(midpoint, measured_velocity, -midpoint, self._mean_velocity)
         self.velocity = add_scaled(self.velocity, velocity_gain, error)
         self.intermediate = add_scaled(self.intermediate, -alpha2 / GRAVITY * dt, error)
-        self.tilt = _pulled(self.tilt, self.intermediate, gamma * dt)
+        self.tilt = _pulled(self.tilt, add_scaled(pull, gamma, self.intermediate), dt)
+
+    def follow(self, share: float, velocity: Vector, intermediate: Vector) -> None:
+        """Move the first stage a share of the way to a better estimate."""
+        self.velocity = combine(1.0 - share, self.velocity, share, velocity)
+        self.intermediate = combine(1.0 - share, self.intermediate, share, intermediate)
 
 
-def _pulled(tilt: Vector, target: Vector, gamma_dt: float) -> Vector:
-    """The second stage: tan(angle / 2) between the two shrinks by the factor exp(-gamma |target| dt)."""
+def _pulled(tilt: Vector, target: Vector, dt: float) -> Vector:
+    """The second stage: tan(angle / 2) between the two shrinks by the factor exp(-|target| dt)."""
     length = norm(target)
     if length < 1e-100:
         return unit(tilt)
-    decay = exp(-gamma_dt * length)
+    decay = exp(-dt * length)
     cosine = dot(tilt, target) / length
     pull = (1.0 - decay) * (1.0 + decay + cosine * (1.0 - decay))
     return unit(combine(2.0 * decay, tilt, pull / length, target), tilt)

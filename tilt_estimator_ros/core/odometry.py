@@ -4,6 +4,7 @@ The frame's origin is on the ground under the base at the first sample, and its 
 """
 
 from math import dist
+from typing import Final
 
 from ..model.kinematics import Posture
 from ..model.vectors import (
@@ -14,6 +15,7 @@ from ..model.vectors import (
     add,
     add_scaled,
     compose,
+    dot,
     from_yaw,
     inverse,
     norm,
@@ -28,9 +30,14 @@ from ..model.vectors import (
 )
 from .heading import Heading, Yaw, heading_error, upright
 
-LEAP, LEAP_SPEED = 0.001, 1.0
+LEAP: Final = 0.001
+LEAP_SPEED: Final = 1.0
 """The most by which the base may outrun the IMU in a step: in m, plus m/s."""
-CATCH_UP_S = 0.25
+CATCH_UP_S: Final = 0.25
+FASTEST_LEVELLING: Final = 0.3
+"""m/s"""
+ON_THE_FLOOR: Final = 0.005
+"""m"""
 
 
 def body_axis(posture: Posture) -> Vector:
@@ -44,13 +51,16 @@ def body_axis(posture: Posture) -> Vector:
 class Odometry:
     """Integrates the IMU's steps and turns, and keeps its orientation on the observer's tilt."""
 
-    def __init__(self, posture: Posture, tilt: Vector) -> None:
+    def __init__(self, posture: Posture, tilt: Vector, level_ground: bool) -> None:
         self.heading = Heading(upright(unrotate(posture.base[1], body_axis(posture))))
         self.orientation = self._first_orientation = shortest_arc(tilt, UP)
         self.position = self.base_position = self._first_position = self._lag = ZERO
         self.settling = True
         """While true, corrections apply to the whole path so far, so that converging leaves no offset."""
         self._first_posture = posture
+        self._level_ground, self._lost = level_ground, False
+        self._floor: float | None = None
+        self._rising = 0.0
         self._resettle(self.orientation)
 
     def advance(self, turn: Quaternion, step: Vector, pivot: Vector, tilt: Vector) -> None:
@@ -63,6 +73,25 @@ class Odometry:
         else:
             moved = sub(rotate(predicted, add(step, pivot)), rotate(self.orientation, pivot))
             self.position = add(self.position, moved)
+
+    def keep_to_floor(self, posture: Posture | None, anchor: Vector | None, hanging: bool) -> None:
+        """Set the speed at which the feet are brought to the floor, where its height is known better than theirs.
+
+        That is always on level ground. On any other it is after a fall or a lift, which nothing measured: the
+        floor is then taken to be where the feet left it. `anchor` is None without support.
+        """
+        self._rising, up = 0.0, vertical_in(self.orientation)
+        if self.settling or posture is None or (anchor is None and not hanging):
+            return
+        lowest = min([dot(sole, up) for sole, _ in posture.soles]) if anchor is None else dot(anchor, up)
+        height = self.position[2] + lowest
+        if self._floor is not None and (self._level_ground or self._lost or hanging):
+            self._lost = hanging or abs(self._floor - height) > ON_THE_FLOOR
+            self._rising = max(
+                -FASTEST_LEVELLING, min((self._floor - height) / (2.0 * CATCH_UP_S), FASTEST_LEVELLING)
+            )
+        elif anchor is not None:
+            self._floor = height
 
     def steer(self, dt: float, posture: Posture, yaw: Yaw | None) -> None:
         """Turn towards the planner's yaw, about the base, so that the base's position stays as it is."""
@@ -78,7 +107,8 @@ class Odometry:
 
     def place_base(self, dt: float, step: Vector, posture: Posture) -> None:
         """Find `base_position`. Where it would leap, it lags behind instead, and catches up smoothly."""
-        if self._lag is not ZERO:
+        self.position = add_scaled(self.position, dt * self._rising, UP)
+        if self._lag != ZERO:
             self.position = add_scaled(self.position, dt / (CATCH_UP_S + dt), self._lag)
             self._lag = scale(CATCH_UP_S / (CATCH_UP_S + dt), self._lag) if norm(self._lag) > 1e-6 else ZERO
         base = add(self.position, rotate(self.orientation, posture.base[0]))

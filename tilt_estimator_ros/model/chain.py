@@ -33,6 +33,7 @@ class Chain:
     """Gives the poses of `places` in the frame `origin`, for the positions of all of `joint_names`."""
 
     def __init__(self, urdf: Urdf, joint_names: Sequence[str], origin: Place, places: list[Place]) -> None:
+        self._arguments = urdf, joint_names, origin, places
         self._model = model = pinocchio.Model()
         self._above = {joint.child: joint for joint in urdf.joints}
         self._placed = {origin[0]: (0, origin[1].inverse())}
@@ -51,6 +52,10 @@ class Chain:
         self._data, self._q = model.createData(), np.zeros(model.nq)
         self._fill: Callable[..., None] = Struct(f"{model.nq}d").pack_into
         self._views = [self._data.oMf[frame] for frame in frames]  # Pinocchio updates these in place.
+
+    def __deepcopy__(self, memo: object) -> "Chain":
+        """Copied one by one, the views would no longer look into the data."""
+        return Chain(*self._arguments)
 
     def poses(self, joints: Sequence[float]) -> list[Pose]:
         """In the order of `places`."""

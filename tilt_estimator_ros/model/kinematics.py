@@ -7,6 +7,7 @@ IMU's own, so that its rotation in the control frame is the identity and its pos
 from collections.abc import Callable, Mapping, Sequence
 from math import hypot, nan
 from struct import Struct
+from typing import TypeAlias
 
 import numpy as np
 import pinocchio
@@ -18,7 +19,7 @@ from .chain import Chain, Place, Pose, offset
 from .urdf import parse_urdf
 from .vectors import ZERO, Vector, add, rotate
 
-Array = NDArray[np.float64]
+Array: TypeAlias = NDArray[np.float64]
 Positions = tuple[float, ...]
 JointPositions = Array | Sequence[float] | Mapping[str, float]
 
