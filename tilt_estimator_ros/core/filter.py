@@ -117,13 +117,14 @@ class Filter:
     ) -> Vector:
         """Take a measurement of the velocity, and |u| = 1 with it. Returns what is left of the innovation.
 
-        The biases are left as they are unless `learn`.
+        Unless `learn`, the data are suspect: u may take any length, and the biases are left as they are.
         """
         up, excess = unit(self.vertical), norm(self.vertical) - 1.0
         rows = np.zeros((4, 12))
         rows[:3], rows[3, VERTICAL] = jacobian, up
-        # A u of the wrong direction may have any length, and so may that of an accelerometer in other units.
-        loose = UNIT_NOISE**2 + (2.0 * spread.tilt) ** 2 + (10.0 * excess * excess) ** 2
+        loose = (
+            UNIT_NOISE**2 + (2.0 * spread.tilt) ** 2 if learn else 1e6
+        )  # A u that is far off has any length.
         noise, errors = np.array((variance, variance, variance, loose)), np.array((*innovation, -excess))
         shared = self.covariance @ rows.T
         total = rows @ shared + np.diag(noise)

@@ -26,7 +26,7 @@ class Guide:
         self._gyro_limit: float = parameters["gyro_bias.limit"]
         self._use_gyro: bool = parameters["gyro_bias.enabled"]
         self._use_accel: bool = self._use_gyro and parameters["accel_bias.enabled"]
-        self.imu_noise, self.legs_noise, self.scatter = ImuNoise(), LegsNoise(), Level(tuning.LEAST_SLIP**2)
+        self.imu_noise, self.scatter = ImuNoise(), Level(tuning.LEAST_SLIP**2, 1.0)
         self.gyro_bias = self.accel_bias = self.mean_velocity = ZERO
         """The biases to use until the next review, and the velocity over about the last second of support."""
         self.learnt = self.forgetting = 0.0
@@ -64,13 +64,14 @@ class Guide:
         return ""
 
     def doubt(self, velocity: float, tilt: float) -> None:
-        """Add errors of these sizes, in m/s and rad."""
+        """Add errors of these sizes, in m/s and rad. What the legs were blamed for was then not theirs."""
+        self.legs_noise = LegsNoise()
         self.filter.doubt(velocity, tilt)
         self.spread = self.filter.spread()
 
     def land(self) -> None:
         """The feet have first come down. A drop, which shortens u, had misled the guess that the robot hangs."""
-        self.doubt(tuning.SPEED, 2.0 * abs(norm(self.filter.vertical) - 1.0))
+        self.doubt(tuning.SPEED, tuning.OUTLIER * abs(norm(self.filter.vertical) - 1.0))
 
     def review(
         self,

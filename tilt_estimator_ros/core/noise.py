@@ -1,6 +1,5 @@
 """Noise levels that follow the data, so that nobody has to know their sensors'."""
 
-
 from ..model.vectors import GRAVITY, ZERO, Vector, add, add_scaled, dot, scale, sub, to_rotation_vector
 from . import tuning
 from .period import Period
@@ -22,9 +21,8 @@ class Bend:
 class Level:
     """The usual size of a squared error, over about a second. An outlier raises it only a little."""
 
-    def __init__(self, least: float = 1e-9) -> None:
-        self.value = self.age = 0.0
-        self._least = least
+    def __init__(self, least: float = 1e-9, age: float = 0.0) -> None:
+        self.value, self.age, self._least = 0.0, age, least
 
     def add(self, dt: float, square: float) -> float:
         """Take a value, and return the level."""
@@ -80,7 +78,7 @@ class LegsNoise:
         self._slow = add_scaled(self._slow, dt / (tuning.STEP_S + dt), sub(residual, self._slow))
         shown = tuning.LEGS_NOISE**2 + 2.0 * tuning.STEP_S * dot(self._slow, self._slow) / 3.0
         memory = tuning.STEP_S / 3.0 if shown > self.density else tuning.MEMORY_S
-        self.density += (shown - self.density) * dt / (memory + dt)
+        self.density += (min(shown, tuning.WORST_LEGS**2) - self.density) * dt / (memory + dt)
 
 
 class Beat:

@@ -8,6 +8,7 @@ ACCEL_BIAS: Final = 0.06  # m/s^2
 SPEED: Final = 1.0  # m/s
 LEAN: Final = 0.1  # rad: how far a step's own acceleration leans the accelerometer
 UNKNOWN_LEGS: Final = 0.01  # m per root second, until the data has shown their noise
+WORST_LEGS: Final = 0.07  # the same: what is worse than this is a fault, and no noise
 
 # The least noise, per root second.
 GYRO_NOISE: Final = 1.5e-4  # rad
