@@ -82,7 +82,7 @@ def test_building_again_takes_in_the_edit(root):
     ("pattern", "content", "why"),
     [
         ("second.*", None, "is missing"),
-        ("library*", b"from another machine", "do not load"),
+        ("*__mypyc*", b"from another machine", "do not load"),
         (RECORD, b"[", "is unreadable"),
         (RECORD, None, "not built for this Python"),
     ],

@@ -14,7 +14,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from ..requirements import installed, older
-from .loader import GROUP, PACKAGE, RECORD, SWITCH, Finder, binaries_in, current, digest, switched_off
+from .loader import PACKAGE, RECORD, SWITCH, Finder, binaries_in, current, digest, switched_off
 
 HOT = [
     "checks/recorder.py",
@@ -45,8 +45,7 @@ def build(root: Path, target: Path) -> str:
     if switched_off():
         return f"{SWITCH} is set"
     folder, hot = binaries_in(target), hot_files(root)
-    modules = [_module(name) for name in hot]
-    if isinstance(done := current(folder, root), Finder) and done.files.keys() >= set(modules):
+    if isinstance(done := current(folder, root), Finder) and done.files.keys() >= set(map(_module, hot)):
         return ""
     sources = _with_imports(root, hot) | {name: (root / name).read_bytes() for name in _RECIPE}
     folder.parent.mkdir(parents=True, exist_ok=True)
@@ -55,6 +54,9 @@ def build(root: Path, target: Path) -> str:
         made = Path(scratch, "made").absolute()
         made.mkdir()
         failure = missing_tool() or _compile(sources, hot, made)
+        modules = sorted(
+            _module(file.relative_to(made).as_posix()) for file in made.rglob("*") if file.is_file()
+        )
         record = {"modules": modules, "sources": {name: digest(text) for name, text in sources.items()}}
         (made / RECORD).write_text(json.dumps({"failure": failure} if failure else record, indent=1))
         if folder.exists():
@@ -94,7 +96,7 @@ def _compile(sources: dict[str, bytes], hot: list[str], made: Path) -> str:
             for package in Path(name).parents[:-1]:
                 Path(copy, package, "__init__.py").touch()
         done = subprocess.run(
-            [sys.executable, "-m", f"{PACKAGE}.compiling.mypyc_setup", made, GROUP, *hot],
+            [sys.executable, "-m", f"{PACKAGE}.compiling.mypyc_setup", made, *hot],
             cwd=copy,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
@@ -137,4 +139,4 @@ def _imports(source: bytes, package: str) -> Iterator[str]:
 
 
 def _module(file: str) -> str:
-    return file.removesuffix(".py").replace("/", ".")
+    return file.partition(".")[0].replace("/", ".")

@@ -15,9 +15,6 @@ from pathlib import Path
 
 PACKAGE = "tilt_estimator_ros"
 SWITCH = "TILT_ESTIMATOR_UNCOMPILED"
-GROUP = f"{PACKAGE}.compiling.library"
-LIBRARY = f"{GROUP}__mypyc"
-"""The binary that holds the code. Each module's own only leads there."""
 RECORD = "record.json"
 """What a build leaves: its `modules` and the digests of their `sources`, or its `failure`."""
 ROOT = Path(__file__).absolute().parents[2]
@@ -61,7 +58,7 @@ def current(folder: Path, root: Path) -> Finder | str:
         for name, built_from in record["sources"].items():
             if not (root / name).is_file() or digest((root / name).read_bytes()) != built_from:
                 return f"{name} has changed since the build"
-        finder = Finder(folder, [LIBRARY, *record["modules"]])
+        finder = Finder(folder, record["modules"])
     except (OSError, ValueError, KeyError, TypeError):
         return f"{folder / RECORD} is unreadable"
     return next((f"{file} is missing" for file in finder.files.values() if not file.is_file()), finder)
@@ -73,12 +70,13 @@ def choose() -> str:
     finder = f"{SWITCH} is set" if switched_off() else current(binaries_in(ROOT), ROOT)
     if isinstance(finder, str):
         return f"uncompiled: {finder}"
-    spec = finder.find_spec(LIBRARY)
+    # One binary holds all the code. Each module's own only leads there.
+    spec = finder.find_spec(next(name for name in finder.files if name.endswith("__mypyc")))
     assert spec and spec.loader
     try:  # Binaries from another machine fail here, while the source can still be used.
         spec.loader.exec_module(library := module_from_spec(spec))
     except ImportError as error:
         return f"uncompiled: the binaries do not load ({error})"
-    sys.modules[LIBRARY] = library
+    sys.modules[spec.name] = library
     sys.meta_path.insert(0, finder)
     return "compiled"

@@ -1,4 +1,4 @@
-"""The process that `builder` starts in its copy of the source. Arguments: the output folder, the group, the files."""
+"""The process that `builder` starts in its copy of the source. Arguments: the output folder, then the files."""
 
 import os
 import sys
@@ -12,8 +12,8 @@ MYPY = ["--config-file=", "--no-site-packages", "--ignore-missing-imports", "--f
 C_FLAGS = [] if sys.platform == "win32" else ["-ffp-contract=off", "-Wno-error"]
 
 if __name__ == "__main__":
-    made, group, *files = sys.argv[1:]
-    extensions = mypycify([*MYPY, *files], opt_level="2", debug_level="0", group_name=group)
+    made, *files = sys.argv[1:]
+    extensions = mypycify([*MYPY, *files], opt_level="2", debug_level="0")
     for extension in extensions:
         extension.extra_compile_args = [*extension.extra_compile_args, *C_FLAGS]
     options = ["--build-lib", made, "--parallel", str(os.cpu_count() or 1)]
