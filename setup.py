@@ -75,7 +75,7 @@ setup(
         ),
     ],
     python_requires=">=3.10",
-    install_requires=[*map(str, LIBRARIES.values()), *BESIDE_NUMPY_2],
+    install_requires=[f"{each};{each.marker}".rstrip(";") for each in LIBRARIES.values()] + BESIDE_NUMPY_2,
     extras_require={
         "compile": COMPILE,
         "sim": SIM,

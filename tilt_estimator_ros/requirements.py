@@ -11,21 +11,24 @@ from typing import NamedTuple
 
 
 class Library(NamedTuple):
-    """Its names to pip and to apt, and the oldest version that works."""
+    """Its names to pip and to apt, the oldest version that works, and where it is needed if not everywhere."""
 
     pip: str
     apt: str = ""
     oldest: str = ""
+    marker: str = ""
 
     def __str__(self) -> str:
         return f"{self.pip}>={self.oldest}" if self.oldest else self.pip
 
 
 LIBRARIES = {
+    "backports": Library("backports.zstd", marker='python_version < "3.14"'),
+    "lz4": Library("lz4", "python3-lz4"),
     "matplotlib": Library("matplotlib", "python3-matplotlib"),
     "numpy": Library("numpy", "python3-numpy"),
     "pinocchio": Library("pin", "ros-$ROS_DISTRO-pinocchio", "2.6"),
-    "rosbags": Library("rosbags", oldest="0.11.9"),
+    "rosbags": Library("rosbags", oldest="0.10.11"),
     "scipy": Library("scipy", "python3-scipy"),
     "tqdm": Library("tqdm", "python3-tqdm"),
     "xacro": Library("xacro", "ros-$ROS_DISTRO-xacro"),
