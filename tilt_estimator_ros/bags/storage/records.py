@@ -147,8 +147,10 @@ class RecordFile(Part, ABC):
                 held, at = record, record[3]
                 continue
             self.damaged()
-            held, at = None, self._next_record(buffer, at + 1, stop) if resume else stop
-            if record and record[0] == CHUNK:
+            # The fault may be in the length of a record that was passed over, and have hidden others.
+            at = held[2] if held and held[0] == OTHER and held[2] < at else at + 1
+            held, at = None, self._next_record(buffer, at, stop) if resume else stop
+            if record and record[0] == CHUNK and record[1] < at:
                 yield *record[:3], at, record[4]
         if held:
             yield held
