@@ -113,8 +113,11 @@ class Skeleton:
         sensors = [link for link in self._named(_FORCE_SENSOR) if link.chain == foot.chain]
         return min(sensors, key=lambda link: len(link.name), default=None)
 
-    def feet(self, measured: Iterable[Link] = ()) -> dict[str, Sole]:
-        """Each contact's sole, under a name that says where it is. `measured` are the frames of a bag's wrenches."""
+    def feet(self, measured: Iterable[Link] = (), split: bool = True) -> dict[str, Sole]:
+        """Each contact's sole, under a name that says where it is.
+
+        With `split`, a foot is a contact for each force sensor: by `measured`, a bag's frames, or else by name.
+        """
         for word in _FOOT_WORDS:
             if ends := _limb_ends(self._named(re.compile(word, re.IGNORECASE))):
                 break
@@ -131,7 +134,7 @@ class Skeleton:
         for name, end in _name_feet(ends).items():
             sole = self._sole(end) if len(ends) <= 2 else Sole(end, flat=False)
             sensors = _side_by_side(heard, end) or _side_by_side(self._named(_FORCE_SENSOR), end)
-            contacts |= _split(name, sole, sensors) if sole.flat and sensors[1:] else {name: sole}
+            contacts |= _split(name, sole, sensors) if split and sole.flat and sensors[1:] else {name: sole}
         return contacts
 
     def _named(self, pattern: re.Pattern[str]) -> list[Link]:
