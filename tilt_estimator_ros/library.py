@@ -45,7 +45,7 @@ class Estimator:
         gyro: Numbers,
         accel: Numbers,
         joints: JointPositions | None,
-        wrenches: Sequence[Numbers | None] | Array,
+        wrenches: Sequence[Numbers | None] | Array | None = None,
         desired_forces: Sequence[float | None] | Array | None = None,
         yaw: float | Numbers | None = None,
         *,
@@ -60,6 +60,7 @@ class Estimator:
             accel: in m/s^2 in the IMU frame, gravity included, after `imu.accel_scale`.
             joints: positions in the order of `joint_names`, or by name. None while they are unknown.
             wrenches: for each foot, force and torque in its sensor's frame. None while it is unknown.
+                Needed only with `contact.source: wrench`.
             desired_forces: for each foot, the planner's vertical force in N, for mode `desired_force`.
             yaw: the planner's yaw of the base in rad, or its quaternion. None between its updates.
             efforts: the joints' torques, given as `joints` is, for `contact.source: effort`.
