@@ -29,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     urdf_text = read_urdf(args.urdf, args.urdf_arguments or "")
-    skeleton = Skeleton(urdf_text)
+    skeleton = Skeleton(urdf_text, args.urdf)
     sources = None
     if args.bag:
         with Bag(args.bag, say) as bag:

@@ -41,7 +41,7 @@ def propose(urdf: str, arguments: str, skeleton: Skeleton, sources: Sources | No
     maker = sources.makers_topic if sources else None
     if maker and maker.presets:
         return lines + list(_preset(maker))
-    feet = skeleton.feet()
+    feet = skeleton.feet(sources.measured_links() if sources else ())
     lines.append(Line("base_frame", skeleton.urdf.root, "the root; any link's pose and twist can go out"))
     if not sum(skeleton.urdf.masses.values()) > 0:
         lines.append(Line("mass", _MASS_KG, "the URDF has no masses: set the robot's, in kg", guess=True))
@@ -52,6 +52,7 @@ def propose(urdf: str, arguments: str, skeleton: Skeleton, sources: Sources | No
         lines.append(_topic("joints.topic", "joint_states", sources.joints() if sources else None))
     sensed = True
     if sources and (maker or sources.joints()) and not sources.has_foot_sensors(feet):
+        feet = skeleton.feet(split=False)
         why = "has the joints' torques" if sources.sensorless_source == "effort" else "has no torques either"
         lines.append(
             Line("contact.source", sources.sensorless_source, f"the bag has no foot sensors, and {why}")
@@ -137,17 +138,17 @@ def _sole(name: str, sole: Sole) -> Iterator[Line]:
 
 
 def _sensor(name: str, sole: Sole, skeleton: Skeleton, sources: Sources | None) -> Iterator[Line]:
-    found = sources.wrenches(name, sole.link) if sources else None
+    found = sources.wrenches(name, sole) if sources else None
     yield _topic(f"{name}.topic", f"{name}/wrench", found, sources.all_wrenches() if sources else ())
     if found and (kind := found[0].message_type.rpartition("/")[2]) != "WrenchStamped":
         yield Line(f"{name}.message", kind, "its type")
-    if planned := sources.wrenches(name, sole.link, planned=True) if sources else None:
+    if planned := sources.wrenches(name, sole, planned=True) if sources else None:
         yield Line(f"{name}.desired_topic", planned[0].topic, "the planner's wrench, by its name", guess=True)
 
     from_bag = found[0].link if found else None
     if from_bag and same_limb(from_bag, sole.link):
         yield Line(f"{name}.sensor_frame", from_bag.name, "the messages' frame_id")
-    elif sensor := skeleton.force_sensor(sole.link):
+    elif sensor := sole.sensor or skeleton.force_sensor(sole.link):
         yield Line(f"{name}.sensor_frame", sensor.name, "by its name", guess=True)
     else:
         yield Line(f"{name}.sensor_frame", "", "empty means the sole: name the sensor's link", guess=True)

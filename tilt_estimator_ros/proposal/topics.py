@@ -9,7 +9,7 @@ from rosbags.serde import SerdeError
 from ..bags.reader import Bag
 from ..bags.writer import typestore
 from ..inputs.wrenches import FOOT_TYPES
-from .frames import Link, Skeleton, Sole, same_limb, side_in
+from .frames import Link, Skeleton, Sole, side_in
 from .serving import makers_topic, sensorless_source
 
 _IMU = "sensor_msgs/msg/Imu"
@@ -20,6 +20,7 @@ _OWN_OUTPUT = re.compile(r"tilt_estimator/imu$")
 _OF_AN_ARM = re.compile(r"hand|wrist|arm|grip|[lr]hsensor", re.I)
 _OF_A_FOOT = re.compile(r"foot|ankle|sole|toe|fsensor", re.I)
 _OF_A_CONTACT = re.compile(r"contact|force|switch|touch|load|fz", re.I)
+_PARTS = {"": "", "_front": "front|fore|toe", "_rear": "rear|back|heel"}
 _MESSAGES_READ = 100  # of each topic: several publishers may share one, each with some of the joints
 
 
@@ -89,18 +90,21 @@ class Sources:
             self._of(_JOINTS), key=lambda each: (each.planned, -len(each.joints & known), -each.count)
         )
 
-    def wrenches(self, name: str, foot: Link, planned: bool = False) -> list[Source]:
-        """The wrench topics of one foot, measured or planned: by their frame, or else by their name."""
+    def wrenches(self, name: str, sole: Sole, planned: bool = False) -> list[Source]:
+        """The wrench topics of one contact, measured or planned: by their frame, or else by their name."""
+        foot = sole.link
 
         def belongs(source: Source) -> bool:
             if source.link and source.link.chain:
-                return same_limb(source.link, foot)
+                return sole.measured_at(source.link)
             topic = source.topic.casefold()
             if re.search(
                 rf"(?<![a-z])({re.escape(name)}|{re.escape(foot.name.casefold())})(?![a-z\d])", topic
             ):
                 return True
-            return name == f"{side_in(topic)}_foot" and not _OF_AN_ARM.search(topic)
+            side, _, part = name.partition("_foot")
+            named = side_in(topic) == side and re.search(_PARTS.get(part, "$."), topic)
+            return bool(named) and not _OF_AN_ARM.search(topic)
 
         kinds = [_WRENCH] if planned else list(FOOT_TYPES.values())
 
@@ -121,7 +125,11 @@ class Sources:
     def has_foot_sensors(self, feet: dict[str, Sole]) -> bool:
         """Whether any topic is a foot's sensor, or is a measured wrench that could be one."""
         unplaced = (each for each in self._of(_WRENCH) if not (each.planned or _OF_AN_ARM.search(each.topic)))
-        return any(unplaced) or any(self.wrenches(name, sole.link) for name, sole in feet.items())
+        return any(unplaced) or any(self.wrenches(name, sole) for name, sole in feet.items())
+
+    def measured_links(self) -> list[Link]:
+        """The links in which wrenches are measured."""
+        return [each.link for each in self._of(_WRENCH) if each.link and not each.planned]
 
     def all_wrenches(self) -> list[Source]:
         """Every wrench topic, in the bag's order."""
