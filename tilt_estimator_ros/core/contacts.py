@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from math import hypot, isfinite
+from typing import Final
 
 from ..model.kinematics import Pose
 from ..model.vectors import ZERO, Quaternion, Vector, add, cross, dot, rotate, scale, unrotate
@@ -11,7 +12,7 @@ Wrench = Sequence[float]
 Reading = tuple[bool, float, Vector]
 """Whether a foot is down, its load, and the ground's force on it in its sole's frame."""
 
-_LARGEST = 1e7
+_LARGEST: Final = 1e7
 
 
 class Contact:
@@ -79,6 +80,11 @@ class Contact:
         reach = hypot(x, y)
         self.cop = (x, y, 0.0) if reach <= self._radius else scale(self._radius / reach, (x, y, 0.0))
         return True
+
+
+def ball_contact(radius: float, sole: Quaternion, tilt: Vector) -> Vector:
+    """The lowest point of a ball around the sole's origin, in the sole's frame. As the ball rolls, it stands still."""
+    return scale(-radius, unrotate(sole, tilt))
 
 
 def finite_part(wrench: Wrench) -> Wrench | None:

@@ -1,0 +1,144 @@
+"""Each foot's wrench, from the joints' torques.
+
+The equations of motion are linear in the wrenches w. Each row is divided by its own error, and each unknown by
+the size that it can have, which leaves A x = r with errors of 1. The likeliest x is (A^T A + I)^-1 A^T r.
+The whole body's six rows supply what a leg's own cannot: the force along a straight knee, or a missing joint's moment.
+"""
+
+from math import nan
+from typing import Final
+
+import numpy as np
+
+from ...model.dynamics import Dynamics
+from ...model.kinematics import Array, Kinematics, Posture
+from ...model.vectors import GRAVITY, ZERO, Vector, combine
+from ...settings.parameters import Parameters
+from ..contacts import Wrench
+from ..sample import Sample
+from .audit import Audit
+from .stance import Motion
+
+# The errors of the rows, as shares of the robot's weight.
+TORQUE_ERROR: Final = 0.01
+"""m: friction, offset and the rotor's inertia. For a robot of 35 kg it is 3.4 N m."""
+FORCE_ERROR: Final = 0.15
+"""A payload, or a push."""
+MOMENT_ERROR: Final = 0.03
+"""m: where the centre of mass is."""
+
+GRIP: Final = 0.3
+"""The usual size of the force along a flat sole, as a share of the weight."""
+HELD_UP: Final = 4.0
+"""If no wrench at all explains the legs' torques better by this much, something else holds the robot up."""
+USUAL_MISFIT: Final = 8.0
+"""Beyond this the sensors shake, or are out of step, and the wrenches are smoothed. At three times it, fully."""
+MISFIT_MEMORY_S: Final = 0.3
+SMOOTHING_S: Final = 0.02
+LARGEST: Final = 1e6
+"""A larger torque or velocity counts as not reported."""
+
+
+class Efforts:
+    """Joint accelerations are central differences, so the wrenches are those of one span ago."""
+
+    def __init__(self, kinematics: Kinematics, parameters: Parameters) -> None:
+        weight, count = kinematics.mass * GRAVITY, len(kinematics.joint_names)
+        self._dynamics = dynamics = Dynamics(kinematics, parameters)
+        self._scale: float = parameters["contact.effort_scale"]
+        self.audit = Audit(kinematics.joint_names, dynamics.legs, self._scale)
+        self._precisions: Array = np.zeros(6 + count)
+        """One over each row's error, or 0 for a joint that no foot loads."""
+        self._precisions[:6] = np.repeat([1.0 / FORCE_ERROR, 1.0 / MOMENT_ERROR], 3) / weight
+        for leg in dynamics.legs:
+            self._precisions[6:][leg] = 1.0 / (TORQUE_ERROR * weight)
+        self._sizes: Array = weight * np.concatenate(
+            [_sizes(parameters, foot) for foot in parameters["feet"]]
+        )
+        self._identity: Array = np.eye(len(self._sizes))
+        self._unreported = (nan,) * count
+        self._past: list[_Instant] = []
+        self._smoothed: Array = np.zeros(len(self._sizes))
+        self._misfit = 0.0
+
+    def wrenches(self, span: float, sample: Sample, posture: Posture, motion: Motion) -> list[Wrench]:
+        """In the soles' frames; empty while the torques are of no use. `motion` is the mean over `span` s."""
+        reports = np.array((sample.velocities or self._unreported, sample.efforts or self._unreported))
+        now = _Instant(
+            span, np.array(posture.joints), np.where(np.abs(reports) < LARGEST, reports, nan), motion
+        )
+        self._past = past = [*self._past[-2:], now] if span else [now]
+        if len(past) == 3:
+            needed, efforts = self._needed(past[0], past[1], now), past[1].efforts
+        else:
+            still = np.zeros(len(now.joints))
+            needed, efforts = (
+                self._dynamics.needed(now.joints, still, still, motion.gyro, motion.accel, ZERO),
+                now.efforts,
+            )
+
+        unknown = np.isnan(efforts)
+        precisions, supplied = self._precisions.copy(), np.zeros(len(needed))
+        supplied[6:] = self._scale * efforts
+        precisions[6:][unknown] = supplied[6:][unknown] = 0.0
+        needed, supplied = precisions * needed, precisions * supplied
+        transposed = self._dynamics.jacobian() * precisions * self._sizes[:, None]
+        normal = transposed.dot(transposed.T) + self._identity
+        self.audit.add(span, unknown, needed, supplied, transposed, normal)
+        if self.audit.trouble:
+            return []
+        return self._solve(span, needed - supplied, transposed, normal)
+
+    def _needed(self, first: "_Instant", middle: "_Instant", last: "_Instant") -> Array:
+        """M a + b at the middle instant."""
+        rate = 2.0 / (middle.span + last.span)
+        before, after = (
+            (middle.joints - first.joints) / middle.span,
+            (last.joints - middle.joints) / last.span,
+        )
+        by_positions, by_velocities = (
+            rate * (after - before),
+            0.5 * rate * (last.velocities - first.velocities),
+        )
+        # Noise, a spike or an uneven stamp makes an acceleration larger, so the smaller of the two is believed.
+        # A velocity that is missing, or filled with a constant, has no say.
+        smaller = (np.abs(by_velocities) < np.abs(by_positions)) & (by_velocities != 0.0)
+        return self._dynamics.needed(
+            middle.joints,
+            0.5 * (before + after),
+            np.where(smaller, by_velocities, by_positions),
+            combine(0.5, middle.gyro, 0.5, last.gyro),
+            combine(0.5, middle.accel, 0.5, last.accel),
+            combine(rate, last.gyro, -rate, middle.gyro),
+        )
+
+    def _solve(self, span: float, residual: Array, transposed: Array, normal: Array) -> list[Wrench]:
+        projected = transposed.dot(residual)
+        likeliest = np.linalg.solve(normal, projected)
+        misfit = float(residual.dot(residual) - projected.dot(likeliest))
+        if misfit > float(residual[6:].dot(residual[6:])) + HELD_UP:
+            likeliest[:] = misfit = 0.0
+        self._misfit += span / (MISFIT_MEMORY_S + span) * (min(misfit, 4.0 * USUAL_MISFIT) - self._misfit)
+        lag = SMOOTHING_S * min(0.5 * (self._misfit / USUAL_MISFIT - 1.0), 1.0)
+        if lag > 0.0 and span:
+            likeliest += lag / (lag + span) * (self._smoothed - likeliest)
+        self._smoothed = likeliest
+        return list((likeliest * self._sizes).reshape(-1, 6).tolist())
+
+
+class _Instant:
+    """The joints at the end of a span, with NaN for what they do not report, and the IMU's means over it."""
+
+    def __init__(self, span: float, joints: Array, reports: Array, motion: Motion) -> None:
+        self.span, self.joints = span, joints
+        self.velocities: Array = reports[0]
+        self.efforts: Array = reports[1]
+        self.gyro: Vector = motion.gyro
+        self.accel: Vector = motion.accel
+
+
+def _sizes(parameters: Parameters, foot: str) -> list[float]:
+    """How large each part of a foot's wrench can be, for a weight of 1. A point foot may be pushed any way."""
+    radius, ball = parameters[f"{foot}.cop_radius"], parameters[f"{foot}.ball_radius"]
+    sideways, lever = (GRIP, radius / 3.0) if radius and not ball else (1.0, GRIP * ball)
+    return [sideways, sideways, 1.0, lever, lever, lever]
