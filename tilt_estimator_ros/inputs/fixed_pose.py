@@ -22,7 +22,7 @@ class FixedPose:
         self._pick = pick
         self._older: Positions = ()
         self._old: Positions = ()
-        """The needed joints' positions after the last two messages that differed."""
+        """The model's positions after the last two messages that differed."""
         self._values: Positions = ()
         """The last message's own."""
         self._strays: deque[tuple[int, Positions]] = deque(maxlen=4 * SIGHTINGS)
@@ -37,12 +37,17 @@ class FixedPose:
             self._pose = ()
         self._other = stamp
         if values != self._values:
-            needed = self._pick(positions)
-            leap = dist(self._old, self._older) if self._older else 0.0
-            if leap > LEAP and dist(needed, self._older) < 0.5 * leap:
-                self._strays.append((stamp, self._values))
-                recent = [each for then, each in self._strays if 0 <= stamp - then < SIGHTINGS * PATIENCE]
-                if recent.count(self._values) >= SIGHTINGS:
-                    self._pose = self._values
-            self._older, self._old, self._values = self._old, needed, values
+            if self._older and not dist(self._old, self._older) < LEAP:
+                self._judge_leap(stamp, positions)
+            self._older, self._old, self._values = self._old, positions, values
         return False
+
+    def _judge_leap(self, stamp: int, positions: Positions) -> None:
+        """Only the joints that the estimate needs count: a gripper's may well leap to and fro."""
+        start = self._pick(self._older)
+        leap = dist(self._pick(self._old), start)
+        if leap > LEAP and dist(self._pick(positions), start) < 0.5 * leap:
+            self._strays.append((stamp, self._values))
+            recent = [each for then, each in self._strays if 0 <= stamp - then < SIGHTINGS * PATIENCE]
+            if recent.count(self._values) >= SIGHTINGS:
+                self._pose = self._values

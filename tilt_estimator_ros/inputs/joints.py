@@ -4,61 +4,27 @@ Between messages the positions are carried forward at the speed that the message
 velocities play no part in that: they are often missing, NaN or spiky.
 """
 
-from collections import deque
-from collections.abc import Callable
-from dataclasses import dataclass, field
 from math import dist, nan, remainder, tau
-from typing import Any
+from typing import Any, Final
 
-from ..model.chain import picker
 from ..model.kinematics import Kinematics, Positions
 from ..settings.parameters import Parameters, state_topic
 from .cdr import JOINT_STATE, StampedReader
 from .fixed_pose import FixedPose
+from .joint_layouts import Group, Layouts
 from .problems import Problems, listed
 from .stream import Queued
 from .timing import NEVER, SECOND
 
-LARGEST_JUMP, FASTEST = 0.15, 40.0
+LARGEST_JUMP: Final = 0.15
+FASTEST: Final = 40.0
 """A joint that the estimate needs moves by no more than this many rad, plus this many a second."""
-LARGEST_POSITION = 1e6
-MOST_GROUPS = 64
-SECOND_PUBLISHER = "between the real ones: a second publisher, such as joint_state_publisher. Stop it"
-FROZEN = SECOND // 16
+LARGEST_POSITION: Final = 1e6
+SECOND_PUBLISHER: Final = "between the real ones: a second publisher, such as joint_state_publisher. Stop it"
+FROZEN: Final = SECOND // 16
 
 Motion = tuple[Positions, Positions]
 """A message's velocities and efforts."""
-
-
-@dataclass
-class _Group:
-    """A set of joints that come in one message, with their recent positions."""
-
-    joints: frozenset[int]
-    needed: bool
-    history: deque[tuple[int, Positions]] = field(default_factory=lambda: deque(maxlen=32))
-    stamp: int = NEVER
-    used_at: int = NEVER
-    period: float = 0.0
-    changed: int = NEVER
-    streak: int = 0
-    """When the positions last changed, and how many times in a row they had."""
-
-
-@dataclass
-class _Layout:
-    """How one list of names maps to the model. `merge` takes a message's positions and then the model's last."""
-
-    group: _Group
-    merge: Callable[[Positions], Positions]
-    pick: Callable[[Positions], Positions]
-    """The same for velocities and efforts, which mimic joints do not follow."""
-    blank: Positions
-    """NaN for each name."""
-
-    def reported(self, values: Positions, before: Positions) -> Positions:
-        """The model's velocities or efforts after a message, whose own count only if each name has one."""
-        return self.pick((values if len(values) == len(self.blank) else self.blank) + before)
 
 
 class JointStream(Queued):
@@ -66,15 +32,10 @@ class JointStream(Queued):
 
     def __init__(self, parameters: Parameters, kinematics: Kinematics, problems: Problems) -> None:
         self._kinematics = kinematics
-        self._index = {name: i for i, name in enumerate(kinematics.joint_names)}
         self._needed = kinematics.needed
         self._reader = StampedReader(JOINT_STATE)
         self._with_efforts: bool = parameters["contact.source"] == "effort"
-        self._layouts: dict[tuple[str, ...], _Layout | None] = {}
-        self._groups: dict[frozenset[int], _Group] = {}
-        self._last_names: tuple[str, ...] | None = None
-        self._last_layout: _Layout | None = None
-        self._unknown: list[str] = []
+        self._layouts = Layouts(kinematics)
         turning = {joint.name for joint in kinematics.urdf.joints if joint.kind != "prismatic"}
         self._turns = [name in turning for name in kinematics.joint_names]
         self._fixed_pose = FixedPose(kinematics.pick)
@@ -83,28 +44,28 @@ class JointStream(Queued):
 
     def has(self, name: str) -> bool:
         """Whether the model has a joint of this name that moves."""
-        return name in self._index
+        return name in self._layouts.index
 
     def put(
         self, stamp: int, received: int, names: tuple[str, ...], values: Positions, motion: Motion
     ) -> None:
         """Take the joints out of a message that another stream has read and timed."""
         self.count += 1
-        if layout := self._layout_for(names):
+        if layout := self._layouts.of(names, self._active):
             self._enqueue(stamp, received, (layout, values, motion if self._with_efforts else None))
 
     def forget(self) -> None:
         """Drop what was used so far, since the IMU's time has gone back."""
         super().forget()
-        self._positions: Positions = (0.0,) * len(self._index)
-        self.efforts: Positions | None = (nan,) * len(self._index) if self._with_efforts else None
+        self._positions: Positions = (0.0,) * len(self._layouts.index)
+        self.efforts: Positions | None = (nan,) * len(self._layouts.index) if self._with_efforts else None
         self.velocities = self.efforts
         """Both as last reported, and only for `contact.source: effort`."""
-        self._owners: dict[int, _Group] = {}
-        self._active: list[_Group] = []
+        self._owners: dict[int, Group] = {}
+        self._active: list[Group] = []
         """The groups that gave some joint its present position, oldest first."""
         self._complete = not self._needed
-        for group in self._groups.values():
+        for group in self._layouts.groups.values():
             group.history.clear()
             group.stamp = NEVER
 
@@ -134,7 +95,7 @@ class JointStream(Queued):
     def complain(self, received: int) -> None:
         """Say why the stream was stale at the last IMU sample, which came at `received`."""
         now = self._now
-        seen = frozenset().union(*(group.joints for group in self._groups.values()))
+        seen = frozenset().union(*(group.joints for group in self._layouts.groups.values()))
         silent = {
             i for i in self._needed if i in self._owners and now - self._owners[i].stamp > self._timeout
         }
@@ -143,8 +104,8 @@ class JointStream(Queued):
             text = (
                 f"the joints {listed([names[i] for i in missing])} are missing, and the estimate needs them"
             )
-            if self._unknown:
-                text += f"; it names {listed(self._unknown, 4)}, which the URDF lacks"
+            if self._layouts.unknown:
+                text += f"; it names {listed(self._layouts.unknown, 4)}, which the URDF lacks"
             self.note("stale", text, "", "error")
         elif self.stopped_dead() and now - self._used <= self._timeout:
             self.note("stale", "the positions repeat exactly while the robot moves: the encoders are frozen")
@@ -158,9 +119,10 @@ class JointStream(Queued):
         if len(names) != len(values) or not names:
             self.drop("length", f"such as one with {len(names)} names and {len(values)} positions")
             return
-        if layout := self._layout_for(names):
+        if layout := self._layouts.of(names, self._active):
             motion = self._reader.motion(data) if self._with_efforts else None
             self._push(stamp, received_ns, (layout, values, motion), layout.group.joints)
+        self.whole = self._layouts.single
 
     def _use(self, stamp: int, now: int, value: Any) -> bool:
         layout, values, motion = value
@@ -201,7 +163,7 @@ class JointStream(Queued):
             self._complete = self._needed <= self._owners.keys()
         return True
 
-    def _vetted(self, group: _Group, stamp: int, positions: Positions) -> Positions | None:
+    def _vetted(self, group: Group, stamp: int, positions: Positions) -> Positions | None:
         """A joint that is not needed keeps its last position while it has none. Anything else odd is dropped."""
         if bad := {i for i in group.joints if not abs(positions[i]) < LARGEST_POSITION}:
             if bad & self._needed:
@@ -210,7 +172,7 @@ class JointStream(Queued):
             positions = tuple([self._positions[i] if i in bad else each for i, each in enumerate(positions)])
         return positions if self._believe(group, stamp, positions) else None
 
-    def _believe(self, group: _Group, stamp: int, positions: Positions) -> bool:
+    def _believe(self, group: Group, stamp: int, positions: Positions) -> bool:
         """Whether to take a message that is all zeros, or far from the last."""
         owners, before = self._owners, self._positions
         fresh = [i for i in group.joints if i in owners and stamp - owners[i].stamp < self._timeout]
@@ -241,7 +203,7 @@ class JointStream(Queued):
             else after[joint] - before[joint]
         )
 
-    def _carried_forward(self, positions: Positions, group: _Group, age: int) -> Positions:
+    def _carried_forward(self, positions: Positions, group: Group, age: int) -> Positions:
         # The speed is taken over at least as long as it is applied for, so that no noise is amplified.
         for then, earlier in reversed(group.history):  # noqa: B007
             if group.stamp - then >= 0.9 * age:
@@ -256,34 +218,3 @@ class JointStream(Queued):
             if self._owners[joint] is group:
                 carried[joint] += ratio * self._change(joint, earlier, latest)
         return tuple(carried)
-
-    def _layout_for(self, names: tuple[str, ...]) -> _Layout | None:
-        if names is not self._last_names:
-            self._last_names, self._last_layout = names, self._layout(names)
-        return self._last_layout
-
-    def _layout(self, names: tuple[str, ...]) -> _Layout | None:
-        if names in self._layouts:
-            return self._layouts[names]
-        if len(self._layouts) >= MOST_GROUPS:
-            self._layouts.clear()
-            self._groups = {group.joints: group for group in self._active}
-        self._unknown = [name for name in names if name and name not in self._index][:50] or self._unknown
-        column = {self._index[name]: i for i, name in enumerate(names) if name in self._index}
-        followers = self._kinematics.followers(set(column))
-        joints = frozenset(column).union(index for index, *_ in followers)
-        pick = picker([column.get(index, len(names) + index) for index in range(len(self._index))])
-
-        def with_followers(values: Positions) -> Positions:
-            positions = list(pick(values))
-            for index, master, gain, shift in followers:
-                positions[index] = gain * positions[master] + shift
-            return tuple(positions)
-
-        layout = None
-        if joints:
-            group = self._groups.setdefault(joints, _Group(joints, bool(joints & self._needed)))
-            layout = _Layout(group, with_followers if followers else pick, pick, (nan,) * len(names))
-        self._layouts[names] = layout
-        self.whole = layout is not None and len(self._layouts) == 1 and self.whole
-        return layout

@@ -186,8 +186,9 @@ class Queued(Stream):
 
     def _catch_up(self, now: int, received: int) -> None:
         """Use the messages up to the IMU's time `now`, which came at `received`."""
-        for beat in self._beats.values():
-            beat.keep_up(self._now, now)
+        if self._beats:
+            for beat in self._beats.values():
+                beat.keep_up(self._now, now)
         queue, self._now = self._queue, now
         while queue and queue[0][0] <= now:
             stamp, came, value = queue.popleft()

@@ -108,16 +108,16 @@ class Beat:
         count = len(held)
         late = self._lateness(count)
         if count > 1 and not self._steady and came - held[-2][0] > min(half, BURST):
-            self._promptest = count - 1
+            self._promptest = count - 1  # The burst is over, and has not caught up.
             self._accept_loss()
         elif late <= (half if self._steady or count > 1 else 3.0 * half):
             self._give(count, came - round((1.0 - PULL) * max(late, 0.0)) if self._steady else came)
             self._learn(came, 0.0)
         elif count == 1 or late <= self._lateness(self._promptest) - half:
-            self._promptest = count
+            self._promptest = count  # It is still catching up.
         elif came - held[-2][0] > half:
             # One that is later still may be held up anew, unless the beat is already in doubt.
-            as_late = late < self._lateness(self._promptest) + half or self._loss or not half
+            as_late = late < self._lateness(self._promptest) + half or self._loss > 0.0 or not half
             if came - held[self._promptest - 1][0] > 3.0 * half + (0 if as_late else LONGEST_WAIT):
                 self._accept_loss()
         if len(held) >= MOST_HELD:
