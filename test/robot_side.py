@@ -87,7 +87,9 @@ class RobotSide:
             *(x for each in remaps for x in ("-r", each)),
         ]
         with (self.folder / "log").open("w") as log:
-            self.process = subprocess.Popen(command, stdout=log, stderr=log, cwd=Path(__file__).parents[1])
+            self.process = subprocess.Popen(
+                command, stdin=subprocess.PIPE, stdout=log, stderr=log, cwd=Path(__file__).parents[1]
+            )
 
     @property
     def log(self):
@@ -151,6 +153,8 @@ class RobotSide:
         if self.process and self.process.poll() is None:
             self.process.kill()
             self.process.wait(10)
+        if self.process:
+            self.process.stdin.close()
         self._spinning = False
         self._thread.join(10)
         self.executor.shutdown()

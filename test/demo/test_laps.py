@@ -27,7 +27,7 @@ def test_a_lap_ends_as_it_began(walk):
 
 def test_the_estimate_walks_on_through_the_laps_without_a_seam(walk):
     recording, lap = walk
-    estimator = Estimator(recording.urdf, recording.parameters)
+    estimator = Estimator(recording.urdf, recording.parameters.updated({"ground": "level"}))
     played = list(islice(schedule(recording, lap), lap.start + 4 * len(lap)))
     assert set(np.diff([time for _, time, _ in played])) == {round(1e9 / RATE_HZ)}
     sensors = recording.gyro, recording.accel, recording.joints, recording.wrenches

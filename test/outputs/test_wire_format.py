@@ -149,7 +149,7 @@ def test_every_output_holds_the_estimate_at_every_alignment(walk, reader, length
     )
     imu, pose, twist = out["imu"], out["odom"].pose, out["odom"].twist
     assert (xyz(imu.orientation), xyz(imu.angular_velocity)) == (estimate.imu_orientation_xyzw, estimate.gyro)
-    assert xyz(imu.linear_acceleration) == tuple(run.accel[-1])
+    assert xyz(imu.linear_acceleration) == tuple(run.accel[-1] - estimate.accel_bias)
     assert (xyz(pose.pose.position), xyz(pose.pose.orientation)) == (
         estimate.position,
         estimate.orientation_xyzw,

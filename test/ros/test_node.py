@@ -1,6 +1,5 @@
 """The real node, over real DDS."""
 
-import os
 import re
 import signal
 import time
@@ -92,7 +91,10 @@ def test_status_diagnostics_reset_and_gains_while_running(robot):
         lambda: "no usable message" in rows(diagnostics)["estimate"][0] and status(-1)[0].data == "degraded"
     )
     found = rows(diagnostics)
-    assert {"gyro bias (rad/s)", "contact left_foot", "tilt sigma (deg)"} <= found["estimate"][1].keys()
+    assert {"contact left_foot", "tilt sigma (deg)"} <= found["estimate"][1].keys()
+    before = Played(RUN, STREAM[:1600]).estimates[-1]
+    for key, bias in (("gyro bias (rad/s)", before.gyro_bias), ("accel bias (m/s^2)", before.accel_bias)):
+        assert list(map(float, found["estimate"][1][key].split())) == pytest.approx(bias, abs=1e-4)
 
     def set_parameter(name, value):
         request = SetParameters.Request(parameters=[Parameter(name, value=value).to_parameter_msg()])
@@ -161,17 +163,19 @@ def test_a_turned_imu_gets_a_frame_of_its_own_and_receive_time_serves_stamps_of_
 
 
 def test_a_backlog_is_not_published_late_and_is_counted(robot):
-    robot.start(*robot.files(RUN, max_latency=2.0))
+    # Only the IMU's thread is held up. Fast DDS drops what is sent to a whole process that stands for a second.
+    stall = "import sys; signal.signal(signal.SIGUSR1, lambda *_: (print('stalled', flush=True), sys.stdin.read())); "
+    robot.start(*robot.files(RUN, max_latency=2.0), prelude=stall)
     diagnostics = robot.listen("diagnostics", "diagnostic_msgs/msg/DiagnosticArray")
     odometry = robot.listen("tilt_estimator/odom", ODOMETRY)
     robot.connect(STREAM)
     robot.play(STREAM[:400], answers=odometry)
     until(lambda: odometry.count() == 100)
-    robot.process.send_signal(signal.SIGSTOP)
-    os.waitpid(robot.process.pid, os.WUNTRACED)
+    robot.process.send_signal(signal.SIGUSR1)
+    until(lambda: "stalled" in robot.log)
     robot.play(STREAM[400:440])
     time.sleep(2.1)  # Any longer only makes these ten later.
-    robot.process.send_signal(signal.SIGCONT)
+    robot.process.stdin.close()
     until(lambda: rows(diagnostics)["estimate"][1].get("late samples") == "10")
     assert odometry.count() == 100
     robot.play(STREAM[440:], answers=odometry)

@@ -3,12 +3,16 @@
 import pytest
 
 pytest.importorskip("rclpy")
+from rclpy.node import Node
+from rclpy.utilities import get_rmw_implementation_identifier
 from robot_side import LATCHED, rows, until
 from stilts import Motion
 from wire import messages_of
 
-from tilt_estimator_ros.core.estimate import Status
+from tilt_estimator_ros import Estimator, Status, TiltEstimatorError
 from tilt_estimator_ros.outputs.markers import ADD, DELETE, STATUS_COLOURS
+from tilt_estimator_ros.ros.intake import CALLBACKS_GET_INFO
+from tilt_estimator_ros.ros.outlet import Outlet
 
 RUN = Motion(30.0, 100.0, stand=99.0).sample().noisy()
 STREAM = messages_of(RUN)
@@ -79,3 +83,27 @@ def test_the_prefix_is_on_the_static_frame_too(robot):
     static = robot.listen("tf_static", "tf2_msgs/msg/TFMessage", LATCHED)
     (frame,) = until(static)[0].transforms
     assert (frame.header.frame_id, frame.child_frame_id) == ("r1/pelvis", "r1/pelvis_tilt_imu")
+
+
+def test_lost_samples_are_unknown_until_the_middleware_has_numbered_one(robot):
+    robot.start(*robot.files(RUN))
+    diagnostics = robot.listen("diagnostics", "diagnostic_msgs/msg/DiagnosticArray")
+    robot.connect(STREAM)
+    until(diagnostics.count)
+    assert rows(diagnostics)["estimate"][1]["lost samples"] == "unknown"
+    robot.play(STREAM[: 10 * TICK])
+    until(lambda: rows(diagnostics)[f"input {robot.namespace}/imu"][1]["received"] == "10")
+    numbered = "fastrtps" in get_rmw_implementation_identifier() and CALLBACKS_GET_INFO
+    assert rows(diagnostics)["estimate"][1]["lost samples"] in (["0"] if numbered else ["0", "unknown"])
+
+
+def test_an_output_that_is_remapped_to_the_makers_topic_is_refused(robot):
+    parameters = RUN.parameters.updated({"state.topic": "lowstate", "state.joints": list(RUN.names)})
+    remap = ["--ros-args", "-r", "joint_states:=lowstate"]
+    node = Node("estimator", namespace=robot.namespace, context=robot.context, cli_args=remap)
+    with pytest.raises(
+        TiltEstimatorError, match=r"joint_states would go to .*/lowstate, which is the robot's own"
+    ):
+        Outlet(node, parameters).open(Estimator(RUN.urdf, parameters))
+    assert not [each for each in node.publishers if each.topic_name.endswith("lowstate")]
+    node.destroy_node()

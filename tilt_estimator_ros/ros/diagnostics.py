@@ -70,6 +70,7 @@ class Diagnostics:
         return {
             "tilt sigma (deg)": f"{degrees(estimate.tilt_sigma):.3f}",
             "gyro bias (rad/s)": " ".join(f"{value:.5f}" for value in estimate.gyro_bias),
+            "accel bias (m/s^2)": " ".join(f"{value:.4f}" for value in estimate.accel_bias),
         } | {f"contact {foot}": f"{'down' if down else 'up'}, {load:.0f} N" for foot, down, load in feet}
 
     def _input(self, stream: Stream, now: float) -> Row:

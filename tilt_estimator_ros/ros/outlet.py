@@ -7,9 +7,8 @@ from typing import Any
 from rclpy.qos import QoSProfile
 
 from ..core.estimate import Estimate, Status
-from ..core.estimator import Estimator
 from ..errors import TiltEstimatorError
-from ..outputs.channels import MARKER_ARRAY, MARKERS, Channel, channels
+from ..outputs.channels import MARKER_ARRAY, MARKERS, Channel, Modelled, channels
 from ..outputs.markers import Markers
 from ..settings.parameters import Parameters, state_topic
 from . import private
@@ -31,7 +30,7 @@ class Outlet:
         self._counts: list[bool] = []
         self._wanted: list[tuple[Channel, Callable[[bytes], None]]] = []
 
-    def open(self, estimator: Estimator) -> None:
+    def open(self, estimator: Modelled) -> None:
         """Advertise the outputs, once the robot is known."""
         outputs = channels(self._parameters, estimator)
         self._markers = Markers(self._parameters, estimator.kinematics)
