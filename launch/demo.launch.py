@@ -8,7 +8,12 @@ from launch.launch_context import LaunchContext
 from launch.launch_description import LaunchDescription
 from launch_ros.actions import Node
 
-from tilt_estimator_ros.ros.launch_setup import LaunchSetup, declarations, loopback_environment
+from tilt_estimator_ros.ros.launch_setup import (
+    LaunchSetup,
+    declarations,
+    interrupt_held,
+    loopback_environment,
+)
 
 NAMES = ("namespace", "node_name", "frame_prefix", "rviz", "use_sim_time")
 STARTUP_S = 60.0  # The player generates its walk first.
@@ -23,7 +28,8 @@ def processes(context: LaunchContext) -> list[Action]:
     given = {name: context.launch_configurations[name] for name in NAMES}
     setup = LaunchSetup.from_arguments(given | {"robot": "hrp2"})
     player = setup.node(None, sys.executable, arguments=["-m", "tilt_estimator_ros.demo.loop"])
-    estimator = setup.estimator(startup_timeout=STARTUP_S)
-    nodes = [setup.state_publisher(), estimator, player, *([setup.rviz()] if setup.with_rviz else [])]
+    estimator = setup.estimator(startup_timeout=STARTUP_S, ground="level")
+    ours = [each | {"prefix": interrupt_held()} for each in (estimator, player)]
+    nodes = [setup.state_publisher(), *ours, *([setup.rviz()] if setup.with_rviz else [])]
     # Made-up sensor data must not reach a robot on the network.
     return [Node(**each, additional_env=loopback_environment(), on_exit=Shutdown()) for each in nodes]

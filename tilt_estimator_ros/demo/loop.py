@@ -11,6 +11,7 @@ _SIGNALS = (signal.SIGINT, signal.SIGTERM)
 def main() -> None:
     """Stamps start from the system's clock. With use_sim_time, this is also the source of /clock."""
     _on_signal(lambda: os._exit(0))  # Until ROS is started, there is nothing to tidy up.
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, _SIGNALS)  # The launch file blocks Ctrl-C while Python starts.
     import rclpy
     from rclpy.signals import SignalHandlerOptions
     from rclpy.time import Time

@@ -3,7 +3,9 @@
 import atexit
 import os
 import shutil
+import subprocess
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -143,6 +145,18 @@ def loopback_environment() -> dict[str, str]:
     """The variables that keep DDS on this machine. Humble has its own, at which later versions warn."""
     humble = {"ROS_LOCALHOST_ONLY": "1"} if os.environ.get("ROS_DISTRO") == "humble" else {}
     return {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_STATIC_PEERS": "", **humble}
+
+
+def interrupt_held() -> str | None:
+    """A command's prefix that keeps Ctrl-C waiting until the program unblocks it, where `env` can do that.
+
+    Python prints a traceback if it is interrupted before the first line of a program.
+    """
+    prefix = "env --block-signal=INT"
+    with suppress(OSError, subprocess.CalledProcessError):
+        subprocess.run([*prefix.split(), "true"], check=True, capture_output=True)
+        return prefix
+    return None
 
 
 def _absolute(path: str) -> Path:
