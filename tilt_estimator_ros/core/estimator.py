@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from math import hypot, isfinite
-from typing import Any
+from typing import Any, Final
 
 import numpy as np
 
@@ -18,7 +18,8 @@ from .heading import Yaw
 from .observer import Gains
 from .sample import Sample
 
-LARGEST_GYRO, LARGEST_ACCEL = 100.0, 2000.0
+LARGEST_GYRO: Final = 100.0
+LARGEST_ACCEL: Final = 2000.0
 """Beyond any IMU's range, in rad/s and m/s^2."""
 
 Numbers = Sequence[float] | Array
@@ -31,6 +32,7 @@ class Estimator:
         self._parameters = parameters
         self.kinematics = Kinematics(urdf, parameters)
         self._gains = Gains(*(parameters[f"gains.{name}"] for name in Gains._fields))
+        self._time = 0.0
         self.reset()
 
     @property
@@ -63,20 +65,8 @@ class Estimator:
         efforts: JointPositions | None = None,
         velocities: JointPositions | None = None,
     ) -> Estimate:
-        """Take one sample. A bad one raises `TiltEstimatorError`, and leaves the state as it was.
-
-        Args:
-            time: in s, later than the last.
-            gyro: in rad/s in the IMU frame, after `imu.gyro_scale`.
-            accel: in m/s^2 in the IMU frame, gravity included, after `imu.accel_scale`.
-            joints: positions in the order of `joint_names`, or by name. None while they are unknown.
-            wrenches: for each foot, force and torque in its sensor's frame. None while it is unknown.
-            desired_forces: for each foot, the planner's vertical force in N, for mode `desired_force`.
-            yaw: the planner's yaw of the base in rad, or its quaternion. None between its updates.
-            efforts: the joints' torques, given as `joints` is, for `contact.source: effort`.
-            velocities: the joints' reported velocities, likewise. They are optional.
-        """
-        parameters, last = self._parameters, self._fusion.time if self._fusion else None
+        """Take one sample. A bad one raises `TiltEstimatorError`, and leaves the state as it was."""
+        parameters, last = self._parameters, self._time if self._fusion else None
         rate = _vector(gyro, "gyro", LARGEST_GYRO, parameters["imu.gyro_scale"])
         force = _vector(accel, "accel", LARGEST_ACCEL, parameters["imu.accel_scale"])
         if not isfinite(time) or (last is not None and time - last < 1e-10):
@@ -106,15 +96,14 @@ class Estimator:
         posture = None if sample.joints is None else self.kinematics.posture(sample.joints)
         if self._fusion is None:
             assert posture is not None
-            self._fusion = Fusion(
-                self.kinematics, self._parameters, self.feet, time, sample, posture, self._first_tilt
-            )
-        return self._fusion.advance(time, sample, posture, self._gains)
+            pick, tilt = self.kinematics.pick, self._first_tilt
+            self._fusion, self._time = Fusion(self._parameters, self.feet, pick, posture, sample, tilt), time
+        # Rounded, so that no decision depends on where the clock began.
+        dt, self._time = round(1e12 * min(time - self._time, 1e3)) / 1e12, time
+        return self._fusion.advance(time, dt, sample, posture, self._gains)
 
     def glitch(self) -> None:
-        """An IMU sample was corrupt, so its neighbours may be too, if less plainly."""
-        if self._fusion:
-            self._fusion.health.glitch()
+        """Unused."""
 
     def distrust(self) -> None:
         """Samples were lost or false, though their stamps do not show it: converge again."""

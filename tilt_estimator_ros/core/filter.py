@@ -48,6 +48,25 @@ def skew(a: Vector) -> Array:
     return np.array(((0.0, -z, y), (z, 0.0, -x), (-y, x, 0.0)))
 
 
+class Spread:
+    """Variances. Those of the tilt and of the `level` biases are sums over the two level axes."""
+
+    def __init__(self, p: list[list[float]], up: Vector) -> None:
+        self.velocity = (p[0][0] + p[1][1] + p[2][2]) / 3.0
+        self.tilt = _split(p, 3, 3, up)[0]
+        self.level_gyro, self.vertical_gyro = _split(p, 6, 6, up)
+        self.level_accel = _split(p, 9, 9, up)[0]
+        self.felt_tilt = self.tilt + 2.0 * _split(p, 3, 9, up)[0] / GRAVITY + self.level_accel / GRAVITY**2
+        """Of u + b_a / g, which is all that shows until the robot turns."""
+
+
+def _split(p: list[list[float]], row: int, column: int, up: Vector) -> tuple[float, float]:
+    """A 3 by 3 block's trace: its level part, and its part along `up`."""
+    x, y, z = [dot((line[column], line[column + 1], line[column + 2]), up) for line in p[row : row + 3]]
+    along = dot((x, y, z), up)
+    return p[row][column] + p[row + 1][column + 1] + p[row + 2][column + 2] - along, max(along, 0.0)
+
+
 class Filter:
     """The state and its covariance. The biases are counted from the known offsets, and stay within their limits."""
 
@@ -58,13 +77,7 @@ class Filter:
         self.covariance: Array = np.diag(np.repeat((0.0, 0.0, gyro * gyro, accel * accel), 3))
         self._mean_vertical = vertical
 
-    @property
-    def limited(self) -> tuple[bool, bool]:
-        """Whether the gyro's bias, and the accelerometer's, is at its limit."""
-        gyro, accel = norm(self.gyro_bias), norm(self.accel_bias)
-        return gyro > 0.99 * self._gyro_limit, accel > 0.99 * self._accel_limit
-
-    def spread(self) -> "Spread":
+    def spread(self) -> Spread:
         """The covariance, in brief."""
         return Spread(self.covariance.tolist(), unit(self.vertical))
 
@@ -72,14 +85,14 @@ class Filter:
         """Add errors of these sizes, in m/s, rad and rad/s."""
         self.covariance += np.diag(np.repeat((velocity, vertical, gyro_bias, 0.0), 3) ** 2)
 
-    def predict(self, period: Period, gyro_used: Vector, accel_used: Vector) -> Array:
-        """Follow the IMU over a period that was summed with these biases. Returns the Jacobian, F."""
-        t, gyro_left = period.duration, sub(self.gyro_bias, gyro_used)
+    def predict(self, period: Period) -> Array:
+        """Follow the IMU over a period. Returns the Jacobian, F."""
+        t, gyro_left = period.duration, sub(self.gyro_bias, period.gyro_bias)
         turn = compose(period.turn, from_rotation_vector(scale(-t, gyro_left)))
         carried, gained = unrotate(turn, self.velocity), unrotate(period.turn, period.gained)
         gained = add_scaled(gained, 0.5 * t, cross(gyro_left, gained))
         self.vertical = up = unrotate(turn, self.vertical)
-        lost = add_scaled(sub(self.accel_bias, accel_used), GRAVITY, up)
+        lost = add_scaled(sub(self.accel_bias, period.accel_bias), GRAVITY, up)
         self.velocity = add_scaled(add(carried, gained), -t, lost)
         self._mean_vertical = add_scaled(
             self._mean_vertical, t / tuning.MEMORY_S, sub(up, self._mean_vertical)
@@ -102,29 +115,27 @@ class Filter:
         gyro, accel = duration * tuning.GYRO_WALK**2, duration * tuning.ACCEL_WALK**2
         self.covariance.flat[::13] += (push,) * 3 + (turn,) * 3 + (gyro,) * 3 + (accel,) * 3
 
-    def legs(
-        self, period: Period, anchor: Vector, gyro_used: Vector, accel_used: Vector
-    ) -> tuple[Vector, Array]:
+    def legs(self, period: Period, anchor: Vector) -> tuple[Vector, Array]:
         """The innovation of the legs' mean velocity over the period just predicted, and its Jacobian, H."""
         measured = unrotate(period.turn, add_scaled(period.gained, 1.0 / period.supported, period.travel))
         since = period.duration - period.moment / period.supported
-        lost = add_scaled(sub(self.accel_bias, accel_used), GRAVITY, self.vertical)
-        expected = add(add_scaled(self.velocity, since, lost), cross(anchor, sub(self.gyro_bias, gyro_used)))
+        lost = add_scaled(sub(self.accel_bias, period.accel_bias), GRAVITY, self.vertical)
+        expected = add(
+            add_scaled(self.velocity, since, lost), cross(anchor, sub(self.gyro_bias, period.gyro_bias))
+        )
         return sub(measured, expected), np.hstack((EYE, GRAVITY * since * EYE, skew(anchor), since * EYE))
 
     def measure(
-        self, innovation: Vector, jacobian: Array, variance: float, spread: "Spread", learn: bool
+        self, innovation: Vector, jacobian: Array, variance: float, tilt: float, learn: bool
     ) -> Vector:
         """Take a measurement of the velocity, and |u| = 1 with it. Returns what is left of the innovation.
 
-        Unless `learn`, the data are suspect: u may take any length, and the biases are left as they are.
+        `tilt` is u's variance. Unless `learn`, the data are suspect: u may take any length, and the biases stay.
         """
         up, excess = unit(self.vertical), norm(self.vertical) - 1.0
         rows = np.zeros((4, 12))
         rows[:3], rows[3, VERTICAL] = jacobian, up
-        loose = (
-            UNIT_NOISE**2 + (2.0 * spread.tilt) ** 2 if learn else 1e6
-        )  # A u that is far off has any length.
+        loose = UNIT_NOISE**2 + (2.0 * tilt) ** 2 if learn else 1e6  # A u that is far off has any length.
         noise, errors = np.array((variance, variance, variance, loose)), np.array((*innovation, -excess))
         shared = self.covariance @ rows.T
         total = rows @ shared + np.diag(noise)
@@ -154,25 +165,6 @@ class Filter:
         self.vertical = add(self.vertical, (c[3], c[4], c[5]))
         self.gyro_bias = _within(add(self.gyro_bias, (c[6], c[7], c[8])), self._gyro_limit)
         self.accel_bias = _within(add(self.accel_bias, (c[9], c[10], c[11])), self._accel_limit)
-
-
-class Spread:
-    """Variances. Those of the tilt and of the `level` biases are sums over the two level axes."""
-
-    def __init__(self, p: list[list[float]], up: Vector) -> None:
-        self.velocity = (p[0][0] + p[1][1] + p[2][2]) / 3.0
-        self.tilt = _split(p, 3, 3, up)[0]
-        self.level_gyro, self.vertical_gyro = _split(p, 6, 6, up)
-        self.level_accel = _split(p, 9, 9, up)[0]
-        self.felt_tilt = self.tilt + 2.0 * _split(p, 3, 9, up)[0] / GRAVITY + self.level_accel / GRAVITY**2
-        """Of u + b_a / g, which is all that shows until the robot turns."""
-
-
-def _split(p: list[list[float]], row: int, column: int, up: Vector) -> tuple[float, float]:
-    """A 3 by 3 block's trace: its level part, and its part along `up`."""
-    x, y, z = [dot((line[column], line[column + 1], line[column + 2]), up) for line in p[row : row + 3]]
-    along = dot((x, y, z), up)
-    return p[row][column] + p[row + 1][column + 1] + p[row + 2][column + 2] - along, max(along, 0.0)
 
 
 def _within(bias: Vector, limit: float) -> Vector:

@@ -62,14 +62,14 @@ class Heading:
         self.owed, self._rate = heading_error(base, reference), PLANNER_RATE
         self.planned = self._fresh = True
 
-    def heard(self) -> bool:
-        """Whether the planner has spoken since this was last asked."""
+    def heard(self) -> float | None:
+        """The turn that is owed, if the planner has spoken since this was last asked."""
         fresh, self._fresh = self._fresh, False
-        return fresh
+        return self.owed if fresh else None
 
     def undo(self, drift: float) -> None:
         """Take back a turn that the gyro made up, unless a planner gives the heading."""
-        if self.planned:
+        if self.planned or not drift:
             return
         if abs(self.owed) < 1e-3:
             self._rate = REST_RATE

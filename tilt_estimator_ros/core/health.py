@@ -9,25 +9,24 @@ from .legs import BRIEF_S
 START_S: Final = 0.9
 CALM_S: Final = 0.5
 """The least time of convergence after a start or a gap, and that for which a trouble is remembered."""
+OVERRULED_S: Final = 1.2
+SKID_S: Final = 0.2
+"""The IMU bridges a slip this short."""
 LARGEST_TILT: Final = 0.05
 LARGEST_RESIDUAL: Final = 0.25
 """Past these, in rad and m/s, an estimate has not converged, or the data contradict it."""
+FLIGHT: Final = "no foot is down: going on the IMU alone"
 DISAGREE: Final = "the legs and the IMU disagree"
 
 
 class Health:
-    """Leaves `good` at once, and comes back after a calm."""
+    """Judges the estimate."""
 
     def __init__(self) -> None:
         self.status, self.reason = Status.CONVERGING, "converging"
         self.trouble = ""
         """What contradicts the estimate, so that its error cannot be measured."""
-        self._waiting_s, self._troubled_s, self._glitched_s = START_S, 0.0, 0.0
-
-    @property
-    def trustworthy(self) -> bool:
-        """Whether the data is fit to learn biases from."""
-        return self.trouble != DISAGREE and not self._glitched_s
+        self._waiting_s, self._troubled_s = START_S, 0.0
 
     def restart(self) -> None:
         """Converge again."""
@@ -35,13 +34,10 @@ class Health:
         if self.status is Status.GOOD:
             self.status, self.reason = Status.CONVERGING, "converging"
 
-    def glitch(self) -> None:
-        """A sample was corrupt."""
-        self._glitched_s = min(self._glitched_s + CALM_S, 4.0 * CALM_S)
-
     def contradict(self, trouble: str, calm_s: float = CALM_S) -> None:
-        """Stay degraded for this reason, for at least this long."""
-        self.trouble, self._troubled_s = trouble, max(self._troubled_s, calm_s)
+        """Stay degraded for this reason, if there is one, for at least this long."""
+        if trouble:
+            self.trouble, self._troubled_s = trouble, max(self._troubled_s, calm_s)
 
     def compare(self, intermediate: Vector, tilt: Vector, scatter: float) -> None:
         """Once converged, the observer's two stages must agree, and the legs with the IMU."""
@@ -54,11 +50,11 @@ class Health:
     def judge(self, dt: float, tilt_variance: float, unsupported_s: float, disputed_s: float) -> None:
         """Bring the status up to date."""
         self._waiting_s = max(self._waiting_s - dt, CALM_S if tilt_variance > LARGEST_TILT**2 else 0.0)
-        self._troubled_s, self._glitched_s = max(self._troubled_s - dt, 0.0), max(self._glitched_s - dt, 0.0)
+        self._troubled_s = max(self._troubled_s - dt, 0.0)
         self.trouble = cause = self.trouble if self._troubled_s else ""
         if unsupported_s > BRIEF_S and cause in ("", DISAGREE):
-            cause = "no foot is down: going on the IMU alone"
-        elif disputed_s > BRIEF_S and cause in ("", DISAGREE):
+            cause = FLIGHT
+        elif disputed_s > SKID_S and cause in ("", DISAGREE):
             cause = "the feet slip: going on the IMU alone"
         self.status = Status.DEGRADED if cause else Status.CONVERGING if self._waiting_s else Status.GOOD
         self.reason = cause or self.status.value

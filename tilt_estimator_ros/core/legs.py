@@ -3,7 +3,7 @@
 from typing import Final
 
 from ..model.kinematics import Posture, transform
-from ..model.vectors import ZERO, Quaternion, Vector, add, add_scaled, combine, dot, norm, scale
+from ..model.vectors import ZERO, Quaternion, Vector, add, add_scaled, combine, dot, norm, scale, sub
 from .anchor import leg_step
 from .feet import Stance
 
@@ -21,36 +21,39 @@ FASTEST_SINKING: Final = 0.5
 class Legs:
     """Gives y_v, with each foot counting for less as it departs from the IMU by more than the filter allows."""
 
-    def __init__(self, posture: Posture, stance: Stance) -> None:
-        feet = len(stance.shares)
-        self.anchor = ZERO
-        for foot, share in enumerate(stance.shares if any(stance.shares) else [1.0 / feet] * feet):
-            self.anchor = add_scaled(self.anchor, share, transform(posture.soles[foot], stance.spots[foot]))
-        self.step = ZERO
-        """The IMU's displacement: y_v times the time step."""
+    def __init__(self, posture: Posture) -> None:
+        self.anchor = self.velocity = ZERO
         self.trust = self.scatter = 0.0
         """From 1, down to 0 when the feet slip or none is down; and their mean squared residual, in (m/s)^2."""
-        self.unsupported_s = self.disputed_s = 0.0
-        self.landed = False
-        self._residuals = [ZERO] * feet
-        self._least = self._lead = self._slipped = ZERO
+        self.unsupported_s, self.disputed_s, self.landed = 0.0, 0.0, False
+        self._before: Posture | None = posture
+        self._residuals = [ZERO] * len(posture.soles)
+        self._expected = self._least = self._lead = self._slipped = ZERO
 
     @property
     def hanging(self) -> bool:
         """Whether this is no flight: the robot has been off its feet too long, or has never been on them."""
         return self.unsupported_s > (LONGEST_FLIGHT_S if self.landed else 0.0)
 
+    def place(self, posture: Posture | None, stance: Stance) -> None:
+        """Start from a posture. The anchor is between the feet, if none is down."""
+        self._before, feet, loaded = posture, len(stance.shares), any(stance.shares)
+        if posture:
+            self.anchor = ZERO
+            for sole, spot, share in zip(posture.soles, stance.spots, stance.shares, strict=True):
+                self.anchor = add_scaled(self.anchor, share if loaded else 1.0 / feet, transform(sole, spot))
+
     def follow(
         self,
         dt: float,
         turn: Quaternion,
-        before: Posture | None,
         after: Posture | None,
         stance: Stance,
         expected: Vector,
         tolerance: float,
     ) -> None:
         """The IMU `expected` a velocity. A foot whose squared residual from it is `tolerance` counts for half."""
+        before, self._before, self._expected = self._before, after, expected
         anchor = step = ZERO
         trust, scatter, best, keep = 0.0, 0.0, -1.0, SMOOTHING_S / (SMOOTHING_S + dt)
         for foot, share in enumerate(stance.shares):
@@ -73,8 +76,8 @@ class Legs:
         if not trust:
             self.unsupported_s += dt
             return
-        self.anchor, self.step, self.unsupported_s, self.landed = anchor, scale(1.0 / trust, step), 0.0, True
-        ahead = add_scaled(self.step, -dt, expected)
+        self.anchor, self.velocity = anchor, scale(1.0 / dt, scale(1.0 / trust, step))
+        self.unsupported_s, self.landed, ahead = 0.0, True, scale(dt, sub(self.velocity, expected))
         self._lead = add_scaled(self._lead, trust, ahead)
         self._slipped = add_scaled(self._slipped if self.disputed_s else ZERO, 1.0 - trust, ahead)
         self.disputed_s = max(self.disputed_s + (dt if trust < 0.5 else -dt), 0.0)
@@ -87,12 +90,12 @@ class Legs:
         self._lead, self.disputed_s = add(self._lead, self._slipped), 0.0
         return norm(self._least)
 
-    def displacement(self, dt: float, expected: Vector) -> Vector:
+    def displacement(self, dt: float) -> Vector:
         """The IMU's step, which is smooth, and in the long run the legs', which do not drift."""
         if (
             not self.trust
         ):  # With nothing to measure it by, the position comes to a stop within a few seconds.
-            return scale(dt / (1.0 + max(self.unsupported_s - LONGEST_FLIGHT_S, 0.0) ** 4), expected)
+            return scale(dt / (1.0 + max(self.unsupported_s - LONGEST_FLIGHT_S, 0.0) ** 4), self._expected)
         lead, share = self._lead, dt / (FOLLOWED_S + dt)
         self._lead = scale(1.0 - share, lead)
-        return combine(dt, expected, share, lead)
+        return combine(dt, self._expected, share, lead)

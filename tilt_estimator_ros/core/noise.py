@@ -70,15 +70,18 @@ class LegsNoise:
     """
 
     def __init__(self) -> None:
-        self.density = tuning.UNKNOWN_LEGS**2
-        self._slow = ZERO
+        self.density, self._slow, self._whole, self._age = tuning.UNKNOWN_LEGS**2, ZERO, 0.0, 0.0
 
     def add(self, dt: float, residual: Vector) -> None:
-        """Take what an update left of the innovation. The density is quick to rise and slow to fall."""
+        """Take what an update left of the innovation. The density is quick to rise, and slow to fall."""
         self._slow = add_scaled(self._slow, dt / (tuning.STEP_S + dt), sub(residual, self._slow))
-        shown = tuning.LEGS_NOISE**2 + 2.0 * tuning.STEP_S * dot(self._slow, self._slow) / 3.0
+        shown = min(2.0 * tuning.STEP_S * dot(self._slow, self._slow) / 3.0, tuning.WORST_LEGS**2)
         memory = tuning.STEP_S / 3.0 if shown > self.density else tuning.MEMORY_S
-        self.density += (min(shown, tuning.WORST_LEGS**2) - self.density) * dt / (memory + dt)
+        self.density += (tuning.LEGS_NOISE**2 + shown - self.density) * dt / (memory + dt)
+        self._age, square = self._age + dt, dot(residual, residual)
+        self._whole += (square - self._whole) * dt / min(self._age, tuning.MEMORY_S)
+        if self._age > 2.0 * tuning.STEP_S:  # The slow part is no more than the whole.
+            self.density = min(self.density, tuning.LEGS_NOISE**2 + tuning.STEP_S * max(self._whole, square))
 
 
 class Beat:
@@ -88,8 +91,8 @@ class Beat:
         self._steps, self._period, self._early = 0, 0.0, 0.0
 
     def error(self, dt: float, memory_s: float) -> float:
-        """Take a time step, and return the error that has built up within about `memory_s`, as a share of that."""
+        """Take a time step, and return the spread of the errors within about `memory_s`, as a share of that."""
         self._steps = min(self._steps + 1, 100)
         self._period += (dt - self._period) / self._steps
         self._early = (self._early + self._period - dt) * memory_s / (memory_s + dt)
-        return max(abs(self._early) - self._period, 0.0) / memory_s
+        return 2.0 * max(abs(self._early) - self._period, 0.0) / memory_s

@@ -8,7 +8,9 @@ from math import sqrt
 from typing import Final
 
 from ..model.kinematics import Positions
-from ..model.vectors import ZERO, Vector, add_scaled, combine, norm, sub
+from ..model.vectors import ZERO, Vector, add_scaled, combine, dot, norm, sub, to_rotation_vector
+from .noise import ImuNoise
+from .period import Period
 
 BLOCK_S: Final = 0.235
 """Twelve of the filter's periods."""
@@ -22,21 +24,21 @@ MOST_NOISE: Final = 3.0
 
 
 class Block:
-    """Means over some time, with the biases in them. `turned` is the angle that the heading went through."""
+    """Means over some periods, with the biases in them. `turned` is the angle that the heading went through."""
 
-    def __init__(
-        self, duration: float, samples: int, gyro: Vector, accel: Vector, joints: list[float], turned: float
-    ) -> None:
-        self.duration, self.samples, self.turned = duration, samples, turned
-        self.gyro, self.accel, self.joints = gyro, accel, joints
+    def __init__(self, joints: Positions) -> None:
+        self.duration, self.samples, self.turned = 0.0, 0, 0.0
+        self.gyro, self.accel, self.joints = ZERO, ZERO, list(joints)
 
-    def joined(self, other: "Block") -> "Block":
-        """The means over both."""
-        duration = self.duration + other.duration
-        j, k = self.duration / duration, other.duration / duration
-        gyro, accel = combine(j, self.gyro, k, other.gyro), combine(j, self.accel, k, other.accel)
-        joints = [j * mine + k * its for mine, its in zip(self.joints, other.joints, strict=True)]
-        return Block(duration, self.samples + other.samples, gyro, accel, joints, self.turned + other.turned)
+    def add(self, period: Period, joints: Positions, axis: Vector) -> None:
+        """The heading turned with the IMU about `axis`."""
+        t, angle = period.duration, to_rotation_vector(period.turn)
+        self.duration, self.samples = self.duration + t, self.samples + period.samples
+        self.turned += dot(angle, axis)
+        k = t / self.duration
+        self.gyro = combine(1.0 - k, self.gyro, k, add_scaled(period.gyro_bias, 1.0 / t, angle))
+        self.accel = combine(1.0 - k, self.accel, k, add_scaled(period.accel_bias, 1.0 / t, period.gained))
+        self.joints = [mean + k * (now - mean) for mean, now in zip(self.joints, joints, strict=True)]
 
 
 class Rest:
@@ -45,28 +47,29 @@ class Rest:
     def __init__(self) -> None:
         self.resting = False
         self._block: Block | None = None
-        self._first: Block | None = None
         self._held: list[Block] = []
+        """The rest's first block, and those not yet given out."""
 
-    def take(self, part: Block, gyro_variance: float, accel_variance: float) -> list[Block]:
-        """Returns the blocks newly found to be at rest. The variances are those of one sample."""
-        self._block = block = self._block.joined(part) if self._block else part
+    def take(self, period: Period, joints: Positions, axis: Vector, noise: ImuNoise) -> list[Block]:
+        """Returns the blocks newly found to be at rest."""
+        self._block = block = self._block or Block(joints)
+        block.add(period, joints, axis)
         if block.duration < BLOCK_S:
             return []
-        self._block, first = None, self._first
+        self._block, first = None, self._held[0] if self._held else None
         if not (
             first
-            and _same(block.gyro, first.gyro, GYRO_TOLERANCE, gyro_variance / block.samples)
-            and _same(block.accel, first.accel, ACCEL_TOLERANCE, accel_variance / block.samples)
+            and _same(block.gyro, first.gyro, GYRO_TOLERANCE, noise.gyro.value / block.samples)
+            and _same(block.accel, first.accel, ACCEL_TOLERANCE, noise.accel.value / block.samples)
             and _largest_change(first.joints, block.joints) < JOINT_TOLERANCE
         ):
-            self._first, self._held, self.resting = block, [block], False
+            self._held, self.resting = [block, block], False
             return []
-        self._held.append(block)
         if not self.resting and len(self._held) <= LEAST_BLOCKS:
+            self._held.append(block)
             return []
         # The newest block waits for the next, since motion begins too gently to be seen at once.
-        found, self._held, self.resting = self._held[:-1], self._held[-1:], True
+        found, self._held, self.resting = self._held[1:], [first, block], True
         return found
 
 
@@ -78,17 +81,19 @@ class StandingStart:
 
     def __init__(self, joints: Positions, largest_bias: float) -> None:
         self._joints, self._largest_bias = list(joints), largest_bias
-        self._turned, self._elapsed = ZERO, 0.0
+        self._turned, self._elapsed, self.still = ZERO, 0.0, True
 
-    def lasts(self, dt: float, gyro: Vector, joints: Positions) -> bool:
+    def lasts(self, dt: float, gyro: Vector, joints: Positions, trust: float) -> bool:
         """Take a sample, with its unknown bias still in it."""
         self._elapsed += dt
         self._turned = add_scaled(self._turned, dt, gyro)
-        return (
-            self._elapsed < (LEAST_BLOCKS + 2) * BLOCK_S
+        self.still = (
+            trust > 0.5
+            and self._elapsed < (LEAST_BLOCKS + 2) * BLOCK_S
             and norm(self._turned) < 0.5 * self._largest_bias * self._elapsed + 2.0 * JOINT_TOLERANCE
             and _largest_change(self._joints, list(joints)) < 2.0 * JOINT_TOLERANCE
         )
+        return self.still
 
 
 def _same(a: Vector, b: Vector, tolerance: float, variance: float) -> bool:

@@ -3,16 +3,19 @@
 from math import sqrt
 from typing import Final
 
-from ..model.vectors import ZERO, Vector, dot, sub, unit
+from ..model.vectors import ZERO, Vector, dot, norm, sub, to_rotation_vector, unit
 from . import tuning
 from .guide import Guide
 from .noise import Bend, Level
+from .observer import Observer
+from .period import Period
 
 WORST_AXIS: Final = 0.75
 """Its share of the tilt's variance: between a half and all."""
-LASTING_S: Final = 1.0
+LASTING_S: Final = 2.0
 """The legs' errors are not white: the filter cannot average them over longer than this."""
-PLANNER_SIGMA: Final = 0.01
+PLANNER: Final = 0.01
+"""The sigma of its heading, in rad."""
 DEGRADED_TILT: Final = 0.02
 DEGRADED_VELOCITY: Final = 0.1
 """The least that is claimed under a fault whose effect cannot be measured, in rad and m/s."""
@@ -39,32 +42,35 @@ class Uncertainty:
     """The observer's error is the filter's own, and its departure from the filter."""
 
     def __init__(self, tilt_floor: float) -> None:
-        self._tilt_floor = tilt_floor
+        self._tilt_floor, self._by_joints, self._joints_noise = tilt_floor, Bend(ZERO), Level()
         self._velocity_gap = self._heading = self._position = 0.0
-        self._by_joints, self._joints_noise = Bend(ZERO), Level()
 
-    def drift(self, heading: float, position: float, distance: float) -> None:
-        """Add errors that only ever pile up: of the heading, of the position, and of a `distance` walked."""
-        self._heading = min(self._heading + heading, 3.0)
-        self._position += position + (tuning.DRIFT_PER_METRE + 0.5 * self._heading) * distance
-
-    def know_heading(self, owed: float) -> None:
-        """A planner has given the heading, and this much of the turn to it is left."""
-        self._heading = PLANNER_SIGMA + abs(owed)
-
-    def sigmas(
-        self, dt: float, guide: Guide, velocity: Vector, tilt: Vector, base: Vector, by_joints: Vector
-    ) -> Sigmas:
-        """For the observer's state, and a base at `base` in the IMU frame, which the joints move at `by_joints`."""
-        gap = sub(tilt, unit(guide.filter.vertical))
-        angle = sqrt(WORST_AXIS * guide.spread.tilt + dot(gap, gap) + self._tilt_floor**2)
-        gap, bend = sub(velocity, guide.filter.velocity), self._by_joints.of(by_joints)
-        self._velocity_gap += (dot(gap, gap) - self._velocity_gap) * dt / (tuning.STEP_S + dt)
-        gyro, accel = guide.imu_noise.gyro.value, guide.imu_noise.accel.value
-        variance = guide.spread.velocity + 0.5 * (
-            max(self._velocity_gap, dot(gap, gap)) + guide.legs_noise.density / LASTING_S
+    def drift(self, period: Period, guide: Guide, resting: bool, planned: float | None) -> None:
+        """Add the errors that only ever pile up. `planned` is the turn left to a planner's fresh heading."""
+        t, up, bias = period.duration, unit(guide.felt), guide.filter.gyro_bias
+        # To a gyro at rest, a floor that turns steadily is the same as an unusual bias.
+        rate = max(abs(dot(bias, up)) - 1.5 * tuning.GYRO_BIAS, 0.5 * guide.turning)
+        rate += abs(dot(sub(bias, guide.gyro_bias), up)) + (
+            0.0 if resting else sqrt(guide.spread.vertical_gyro)
         )
-        variance += self._joints_noise.add(dt, dot(bend, bend) / 18.0) + gyro * dot(base, base)
+        turn = 0.0 if resting else tuning.SCALE_ERROR * abs(dot(to_rotation_vector(period.turn), up))
+        self._heading = (
+            min(self._heading + t * rate + turn, 3.0) if planned is None else PLANNER + abs(planned)
+        )
+        speed = norm(guide.mean_velocity)
+        self._position += t * speed * (tuning.DRIFT_PER_METRE + 0.5 * self._heading)
+        self._position += max(t - period.supported, 0.0) * (sqrt(guide.spread.velocity) + 0.2 * speed)
+
+    def sigmas(self, t: float, guide: Guide, observer: Observer, base: Vector, by_joints: Vector) -> Sigmas:
+        """For a base at `base` in the IMU frame, which the joints move at the velocity `by_joints`."""
+        gap = sub(observer.tilt, unit(guide.filter.vertical))
+        tilt = sqrt(WORST_AXIS * guide.spread.tilt + dot(gap, gap) + self._tilt_floor**2)
+        gap, bend = sub(observer.velocity, guide.filter.velocity), self._by_joints.of(by_joints)
+        self._velocity_gap += (dot(gap, gap) - self._velocity_gap) * t / (tuning.STEP_S + t)
+        gyro, accel = guide.imu_noise.gyro.value, guide.imu_noise.accel.value
+        velocity = guide.spread.velocity + 0.5 * max(self._velocity_gap, dot(gap, gap))
+        velocity += guide.legs_noise.density / LASTING_S
+        velocity += gyro * dot(base, base) + self._joints_noise.add(t, dot(bend, bend) / 18.0)
         return Sigmas(
-            angle, sqrt(variance), self._heading + angle, self._position + angle, sqrt(gyro), sqrt(accel)
+            tilt, sqrt(velocity), self._heading + tilt, self._position + tilt, sqrt(gyro), sqrt(accel)
         )

@@ -11,11 +11,12 @@ UNKNOWN_LEGS: Final = 0.01  # m per root second, until the data has shown their 
 WORST_LEGS: Final = 0.07  # the same: what is worse than this is a fault, and no noise
 
 # The least noise, per root second.
-GYRO_NOISE: Final = 1.5e-4  # rad
-ACCEL_NOISE: Final = 1e-3  # m/s
-LEGS_NOISE: Final = 1e-3  # m
-GYRO_WALK: Final = 3e-5  # rad/s, of its bias
+GYRO_NOISE: Final = 5e-5  # rad
+ACCEL_NOISE: Final = 5e-4  # m/s
+LEGS_NOISE: Final = 5e-4  # m
+GYRO_WALK: Final = 2e-5  # rad/s, of its bias
 ACCEL_WALK: Final = 2e-4  # m/s^2, of its bias
+REST_NOISE: Final = 4e-4  # rad: how much a robot turns while its joints and its IMU seem still
 HANGING_NOISE: Final = 0.14  # m: how well a robot without support keeps to its mean velocity
 
 SCALE_ERROR: Final = 0.003  # of the gyro and the accelerometer, their axes' misalignment included

@@ -7,7 +7,7 @@ IMU's own, so that its rotation in the control frame is the identity and its pos
 from collections.abc import Callable, Mapping, Sequence
 from math import hypot, nan
 from struct import Struct
-from typing import TypeAlias
+from typing import Final, TypeAlias
 
 import numpy as np
 import pinocchio
@@ -22,6 +22,10 @@ from .vectors import ZERO, Vector, add, rotate
 Array: TypeAlias = NDArray[np.float64]
 Positions = tuple[float, ...]
 JointPositions = Array | Sequence[float] | Mapping[str, float]
+Pick = Callable[[Positions], Positions]
+
+RATE_SPAN_S: Final = 0.0039
+"""The joints' part of a velocity is a difference over at least this long."""
 
 
 def transform(pose: Pose, point: Vector) -> Vector:
@@ -52,6 +56,25 @@ class Posture:
         if self._com is None:
             self._com = transform(self.root, self._com_in_root(self.joints))
         return self._com
+
+
+class Postures:
+    """The last posture that was known, and an earlier one to take differences from, with one over its age."""
+
+    def __init__(self, first: Posture) -> None:
+        self.last, self.earlier, self.per_second = first, first, 0.0
+        self._recent: list[tuple[float, Posture]] = []
+
+    def add(self, time: float, posture: Posture | None) -> None:
+        """No difference is taken across a None."""
+        recent = self._recent
+        if posture is None:
+            self._recent, self.earlier, self.per_second = [], self.last, 0.0
+            return
+        recent.append((time, posture))
+        while len(recent) > 2 and (time - recent[1][0] >= RATE_SPAN_S or len(recent) > 64):
+            del recent[0]
+        self.last, self.earlier, self.per_second = posture, recent[0][1], 1.0 / max(time - recent[0][0], 1e-4)
 
 
 class Kinematics:
