@@ -71,7 +71,7 @@ def resolve(location: str) -> Path:
     ]
     folders += [Path(folder) for folder in os.environ.get("ROS_PACKAGE_PATH", "").split(os.pathsep) if folder]
     for folder in folders:
-        if (folder / package).is_dir():
+        if os.path.isdir(folder / package):
             return folder / package / rest
     raise TiltEstimatorError(
         f"cannot find the package of {location}: source its workspace, or give the URDF's path"
