@@ -73,7 +73,11 @@ def test_a_replay_gives_the_same_results(walk, tmp_path, setting):
     run(sys.executable, "-m", "tilt_estimator_ros", *arguments, tmp_path / "plain", cwd=ROOT, **{SWITCH: 1})
     compiled, plain = table(tmp_path / "compiled"), table(tmp_path / "plain")
     assert "good" in plain["status"] and compiled.keys() == plain.keys()
-    assert [name for name in plain if compiled[name] != plain[name]] == []
+    for name in plain:
+        if name.endswith("]"):  # It has a unit. The last digit may be rounded the other way.
+            np.testing.assert_allclose(np.float64(compiled[name]), np.float64(plain[name]), 1e-5, 2e-6, err_msg=name)
+        else:
+            assert compiled[name] == plain[name]
     np.testing.assert_allclose(positions(tmp_path / "compiled"), positions(tmp_path / "plain"), 1e-9, 1e-12)
 
 
