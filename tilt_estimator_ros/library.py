@@ -66,9 +66,7 @@ class Estimator:
             efforts: the joints' torques, given as `joints` is, for `contact.source: effort`.
             velocities: the joints' reported velocities, likewise. They are optional.
         """
-        return self.__core.step(
-            time, gyro, accel, joints, wrenches, desired_forces, yaw, efforts=efforts, velocities=velocities
-        )
+        return self.__core.step(time, gyro, accel, joints, wrenches, desired_forces, yaw, efforts, velocities)
 
     def __copy__(self) -> "Estimator":
         """Its gains are its own, and so is its state once it is reset."""

@@ -75,7 +75,9 @@ def test_a_replay_gives_the_same_results(walk, tmp_path, setting):
     assert "good" in plain["status"] and compiled.keys() == plain.keys()
     for name in plain:
         if name.endswith("]"):  # It has a unit. The last digit may be rounded the other way.
-            np.testing.assert_allclose(np.float64(compiled[name]), np.float64(plain[name]), 1e-5, 2e-6, err_msg=name)
+            np.testing.assert_allclose(
+                np.float64(compiled[name]), np.float64(plain[name]), 1e-5, 2e-6, err_msg=name
+            )
         else:
             assert compiled[name] == plain[name]
     np.testing.assert_allclose(positions(tmp_path / "compiled"), positions(tmp_path / "plain"), 1e-9, 1e-12)

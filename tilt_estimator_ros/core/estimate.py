@@ -1,28 +1,13 @@
-"""The result of one step."""
+"""The result of one step. This module is never compiled, so that an estimate is a dataclass like any other."""
 
 from dataclasses import dataclass
 from enum import Enum
-from math import copysign, sqrt
 
 from ..model.kinematics import Posture
-from ..model.vectors import (
-    GRAVITY,
-    Quaternion,
-    Vector,
-    add,
-    add_scaled,
-    compose,
-    cross,
-    dot,
-    inverse,
-    rotate,
-    sub,
-    unrotate,
-)
+from ..model.vectors import Quaternion, Vector, add_scaled
+from . import derived
 from .contacts import Reading
 from .sigmas import Sigmas
-
-LOWEST_PENDULUM = 0.05
 
 
 class Status(Enum):
@@ -75,20 +60,19 @@ class Estimate:
     @property
     def orientation_xyzw(self) -> Quaternion:
         """Of the base, in the odometry frame."""
-        return compose(self.imu_orientation_xyzw, self.posture.base[1])
+        return derived.base_orientation(self.imu_orientation_xyzw, self.posture)
 
     @property
     def linear_velocity(self) -> Vector:
         """Of the base's origin, in the base frame."""
-        position, orientation = self.posture.base
-        return unrotate(orientation, self._velocity_of(position, self._earlier.base[0]))
+        return derived.base_velocity(
+            self.imu_velocity, self.gyro, self.posture, self._earlier, self._per_second
+        )
 
     @property
     def angular_velocity(self) -> Vector:
         """Of the base, in the base frame."""
-        now, before = self.posture.base[1], self._earlier.base[1]
-        x, y, z, w = compose(inverse(before), now)  # A small turn, so twice this is its rotation vector.
-        return add_scaled(unrotate(now, self.gyro), copysign(2.0 * self._per_second, w), (x, y, z))
+        return derived.base_rate(self.gyro, self.posture, self._earlier, self._per_second)
 
     @property
     def anchor(self) -> Vector:
@@ -103,14 +87,21 @@ class Estimate:
     @property
     def com_velocity(self) -> Vector:
         """In the odometry frame."""
-        return rotate(self.imu_orientation_xyzw, self._velocity_of(self.posture.com, self._earlier.com))
+        return derived.com_velocity(
+            self.imu_orientation_xyzw,
+            self.imu_velocity,
+            self.gyro,
+            self.posture,
+            self._earlier,
+            self._per_second,
+        )
 
     @property
     def dcm(self) -> Vector:
         """The divergent component of motion, c + c' / sqrt(g / h), with h the CoM's height over the anchor."""
-        com = self.posture.com
-        height = max(dot(sub(com, self._anchor), self.tilt), LOWEST_PENDULUM)
-        return self.placed(add_scaled(com, sqrt(height / GRAVITY), self._velocity_of(com, self._earlier.com)))
+        return add_scaled(
+            self.com, derived.time_constant(self.tilt, self._anchor, self.posture), self.com_velocity
+        )
 
     @property
     def contacts(self) -> tuple[bool, ...]:
@@ -149,12 +140,7 @@ class Estimate:
 
     def placed(self, point: Vector) -> Vector:
         """A point of the IMU frame, in the odometry frame."""
-        return add(self.imu_position, rotate(self.imu_orientation_xyzw, point))
-
-    def _velocity_of(self, point: Vector, earlier: Vector) -> Vector:
-        """The velocity in the world of a point that moves in the IMU frame, in that frame's axes."""
-        carried = add(self.imu_velocity, cross(self.gyro, point))
-        return add_scaled(carried, self._per_second, sub(point, earlier))
+        return derived.placed(self.imu_position, self.imu_orientation_xyzw, point)
 
     def degrade(self, reason: str) -> None:
         """Mark it as spoilt by a fault whose effect cannot be measured."""

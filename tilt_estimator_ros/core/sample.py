@@ -1,7 +1,6 @@
 """What the sensors say at one instant."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from ..model.kinematics import Positions
 from ..model.vectors import Vector
@@ -9,17 +8,28 @@ from .contacts import Wrench
 from .heading import Yaw
 
 
-class Sample(NamedTuple):
-    """Checked, in SI units, and lined up on the IMU's time. None stands for what is not known."""
+class Sample:
+    """Checked, in SI units, and lined up on the IMU's time. None stands for what is not known.
 
-    gyro: Vector
-    accel: Vector
-    joints: Positions | None
-    """In the order of the model's `joint_names`, as are `efforts` and `velocities`."""
-    wrenches: Sequence[Wrench | None]
-    desired_forces: Sequence[float | None] | None = None
-    yaw: Yaw | None = None
-    efforts: Positions | None = None
-    """As reported, with NaN for a joint that reports none."""
-    velocities: Positions | None = None
-    """As reported, with NaN for a joint that reports none."""
+    `joints`, `efforts` and `velocities` are in the order of the model's `joint_names`. The last two are as
+    reported, with NaN for a joint that reports none.
+    """
+
+    def __init__(
+        self,
+        gyro: Vector,
+        accel: Vector,
+        joints: Positions | None,
+        wrenches: Sequence[Wrench | None],
+        desired_forces: Sequence[float | None] | None = None,
+        yaw: Yaw | None = None,
+        efforts: Positions | None = None,
+        velocities: Positions | None = None,
+    ) -> None:
+        self.gyro, self.accel, self.joints, self.wrenches = gyro, accel, joints, wrenches
+        self.desired_forces, self.yaw, self.efforts, self.velocities = (
+            desired_forces,
+            yaw,
+            efforts,
+            velocities,
+        )

@@ -4,6 +4,7 @@ Its forward kinematics gives those frames in the IMU's directly, and touches lit
 """
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from operator import itemgetter
 from struct import Struct
 from typing import Any
@@ -26,7 +27,18 @@ def offset(xyz: Vector, rpy: Vector) -> Any:
 
 def picker(indices: Sequence[int]) -> Callable[[Sequence[Any]], tuple[Any, ...]]:
     """A function that gives these items of a sequence, always as a tuple."""
-    return itemgetter(*indices) if len(indices) > 1 else lambda values: tuple(values[i] for i in indices)
+    if len(indices) > 1:
+        return itemgetter(*indices)
+    return partial(_picked, indices)
+
+
+def _picked(indices: Sequence[int], values: Sequence[Any]) -> tuple[Any, ...]:
+    return tuple([values[i] for i in indices])
+
+
+def _pose(numbers: tuple[float, float, float, float, float, float, float]) -> Pose:
+    x, y, z, qx, qy, qz, qw = numbers
+    return (x, y, z), (qx, qy, qz, qw)
 
 
 class Chain:
@@ -61,7 +73,7 @@ class Chain:
         """In the order of `places`."""
         self._fill(self._q, 0, *self.pick(joints))
         pinocchio.framesForwardKinematics(self._model, self._data, self._q)
-        return [(numbers[:3], numbers[3:]) for numbers in map(pinocchio.SE3ToXYZQUATtuple, self._views)]
+        return [_pose(pinocchio.SE3ToXYZQUATtuple(view)) for view in self._views]
 
     def _climb(self, joint: Joint) -> str:
         """Go through a joint backwards: its motion undone, then its origin."""

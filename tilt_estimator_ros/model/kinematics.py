@@ -5,7 +5,7 @@ IMU's own, so that its rotation in the control frame is the identity and its pos
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from math import hypot, nan
+from math import hypot
 from struct import Struct
 from typing import Final, TypeAlias
 
@@ -127,27 +127,14 @@ class Kinematics:
         self.sensors = self._place_sensors((0.0,) * len(self.joint_names))
         """Each foot's sensor in its sole's frame, as of the last posture. None where the two are one."""
 
-    def positions(self, joints: JointPositions) -> Positions:
-        """Checked positions in the order of `joint_names`. By name, only the needed joints must be given."""
-        if isinstance(joints, np.ndarray):
-            positions = tuple(joints.ravel().tolist())
-        else:
-            positions = tuple(map(float, self._from_names(joints) if isinstance(joints, Mapping) else joints))
-        if len(positions) != len(self.joint_names):
-            raise TiltEstimatorError(
-                f"expected {len(self.joint_names)} joint positions, not {len(positions)}"
-            )
-        if not hypot(*positions) < 1e9:
-            raise TiltEstimatorError("the joint positions are not finite")
-        return positions
-
-    def by_joint(self, values: JointPositions) -> Positions:
-        """Efforts or velocities in the order of `joint_names`, with NaN for a joint that is not named."""
-        if isinstance(values, Mapping):
-            return tuple([float(values.get(name, nan)) for name in self.joint_names])
-        if len(values) != len(self.joint_names):
-            raise TiltEstimatorError(f"expected a value for each of the {len(self.joint_names)} joints")
-        return tuple(values.ravel().tolist() if isinstance(values, np.ndarray) else map(float, values))
+    def completed(self, given: dict[int, float]) -> Positions:
+        """All positions, from those at some indices: mimic joints follow, and others that are not needed are 0."""
+        known = given | {
+            i: gain * given[source] + shift for i, source, gain, shift in self.followers(set(given))
+        }
+        if missing := [self.joint_names[i] for i in sorted(self.needed) if i not in known]:
+            raise TiltEstimatorError(f"no position is given for the joints {', '.join(missing)}")
+        return tuple([known.get(i, 0.0) for i in range(len(self.joint_names))])
 
     def posture(self, joints: Positions) -> Posture:
         """Where everything is, for positions in the order of `joint_names`."""
@@ -172,13 +159,6 @@ class Kinematics:
         self._fill(self._q, 7 * 8, *joints)  # after the free flyer's coordinates
         x, y, z = pinocchio.centerOfMass(self._model, self._data, self._q, False).tolist()
         return x, y, z
-
-    def _from_names(self, joints: Mapping[str, float]) -> list[float]:
-        known = {i: joints[name] for i, name in enumerate(self.joint_names) if name in joints}
-        known |= {i: gain * known[source] + shift for i, source, gain, shift in self.followers(set(known))}
-        if missing := [self.joint_names[i] for i in sorted(self.needed - known.keys())]:
-            raise TiltEstimatorError(f"no position is given for the joints {', '.join(missing)}")
-        return [known.get(i, 0.0) for i in range(len(self.joint_names))]
 
     def _find_mimics(self) -> dict[int, tuple[int, float, float]]:
         index = {name: i for i, name in enumerate(self.joint_names)}

@@ -1,15 +1,16 @@
 """Vectors and quaternions (x, y, z, w) as plain tuples, which at this size are ten times quicker than NumPy."""
 
 from math import atan2, cos, hypot, sin, sqrt
+from typing import Final
 
 Vector = tuple[float, float, float]
 Quaternion = tuple[float, float, float, float]
 
-GRAVITY = 9.80665
-ZERO: Vector = (0.0, 0.0, 0.0)
-X_AXIS: Vector = (1.0, 0.0, 0.0)
-UP: Vector = (0.0, 0.0, 1.0)
-IDENTITY: Quaternion = (0.0, 0.0, 0.0, 1.0)
+GRAVITY: Final = 9.80665
+ZERO: Final[Vector] = (0.0, 0.0, 0.0)
+X_AXIS: Final[Vector] = (1.0, 0.0, 0.0)
+UP: Final[Vector] = (0.0, 0.0, 1.0)
+IDENTITY: Final[Quaternion] = (0.0, 0.0, 0.0, 1.0)
 
 
 def add(a: Vector, b: Vector) -> Vector:
@@ -51,13 +52,14 @@ def cross(a: Vector, b: Vector) -> Vector:
 
 def norm(a: Vector) -> float:
     """|a|."""
-    return hypot(*a)
+    x, y, z = a
+    return sqrt(x * x + y * y + z * z)
 
 
 def unit(a: Vector, otherwise: Vector = UP) -> Vector:
     """a / |a|, or `otherwise` where a has no direction."""
     x, y, z = a
-    length = hypot(x, y, z)
+    length = norm(a)
     return (x / length, y / length, z / length) if length > 1e-100 else otherwise
 
 
@@ -114,14 +116,14 @@ def inverse(q: Quaternion) -> Quaternion:
 def normalized(q: Quaternion) -> Quaternion:
     """q / |q|."""
     x, y, z, w = q
-    length = hypot(x, y, z, w)
+    length = sqrt(x * x + y * y + z * z + w * w)
     return x / length, y / length, z / length, w / length
 
 
 def from_rotation_vector(a: Vector) -> Quaternion:
     """The quaternion of exp(S(a))."""
     x, y, z = a
-    angle = hypot(x, y, z)
+    angle = norm(a)
     k = sin(0.5 * angle) / angle if angle else 0.5
     return k * x, k * y, k * z, cos(0.5 * angle)
 
@@ -129,7 +131,7 @@ def from_rotation_vector(a: Vector) -> Quaternion:
 def to_rotation_vector(q: Quaternion) -> Vector:
     """The shortest rotation vector that gives R(q)."""
     x, y, z, w = q
-    sine = hypot(x, y, z)
+    sine = norm((x, y, z))
     k = 2.0 * atan2(sine, abs(w)) / sine if sine else 0.0
     return scale(k if w >= 0.0 else -k, (x, y, z))
 
@@ -160,7 +162,7 @@ def shortest_arc(a: Vector, b: Vector) -> Quaternion:
     """The smallest rotation that takes the unit vector a to the unit vector b."""
     w = 1.0 + dot(a, b)
     if w < 1e-12:
-        return (*unit(cross(a, X_AXIS if abs(a[0]) < sqrt(0.5) else UP)), 0.0)
+        x, y, z = unit(cross(a, X_AXIS if abs(a[0]) < sqrt(0.5) else UP))
+        return x, y, z, 0.0
     x, y, z = cross(a, b)
-    length = hypot(x, y, z, w)
-    return x / length, y / length, z / length, w / length
+    return normalized((x, y, z, w))
