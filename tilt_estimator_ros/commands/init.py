@@ -48,7 +48,8 @@ def run(args: argparse.Namespace) -> int:
     if sources and sources.makers_topic and sources.makers_topic.presets:
         say(f"This is the preset {sources.makers_topic.presets[0]}, which --robot or robot:= also gives.")
     guesses = sum(line.guess for line in lines)
-    say(f"Confirm the {guesses} lines marked {GUESS}, then run tilt-estimator check.")
+    count = "line" if guesses == 1 else f"{guesses} lines"
+    say(f"Confirm the {count} marked {GUESS}, then run tilt-estimator check.")
     return 0
 
 

@@ -145,7 +145,7 @@ def _cure(bag: Bag, stream: Stream, routes: Routes) -> str:
     if others := spare(stream.message_type):
         return f"{stream.parameter}: {others[0]}" if len(others) == 1 else ""
     if isinstance(stream, StateStream) and spare(IMU):
-        return "state.topic: '' to read imu.topic and joints.topic"
+        return "state.topic: ''"
     for topic, streams in routes.items() if of_a_foot else ():
         if streams[0].parameter == "state.topic":
             return "contact.source: effort"
