@@ -44,3 +44,8 @@ def test_a_foot_that_is_taken_out_loses_its_values():
         "left_foot.cop_radius": 0.0,
         "feet": ("left_foot",),
     }
+
+
+def test_a_urdf_whose_name_is_too_long_for_a_file_is_kept_as_text(tmp_path):
+    (tmp_path / "params.yaml").write_text(dump_parameters({"urdf": "é" * 200}), encoding="utf-8")
+    assert load_parameters(tmp_path / "params.yaml")["urdf"] == "é" * 200

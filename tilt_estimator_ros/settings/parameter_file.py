@@ -1,6 +1,7 @@
 """ROS 2 parameter files."""
 
 import logging
+import os
 import re
 from collections.abc import Iterator, Mapping
 from functools import reduce
@@ -79,7 +80,7 @@ def load_parameters(
     Values that name no frames at all are laid over the default robot's.
     """
     is_preset = isinstance(source, str) and (source in preset_names() or not re.search(r"[./\\]", source))
-    path = preset_path(str(source)) if is_preset and not Path(source).is_file() else Path(source)
+    path = preset_path(str(source)) if is_preset and not os.path.isfile(source) else Path(source)
     return combine(read_values(path), overrides or {})
 
 
@@ -146,7 +147,7 @@ def read_sections(path: Path) -> dict[str, dict[str, Any]]:
         raise TiltEstimatorError(f"{path} is not a ROS 2 parameter file: it must begin with /**: and {KEY}:")
     for values in sections.values():
         urdf = values.get("urdf")
-        if isinstance(urdf, str) and "://" not in urdf and len(urdf) < 250 and (path.parent / urdf).is_file():
+        if isinstance(urdf, str) and "://" not in urdf and os.path.isfile(path.parent / urdf):
             values["urdf"] = str((path.parent / urdf).absolute())
     return sections
 
