@@ -14,12 +14,10 @@ GUESS = "GUESS"
 _ZERO = (0.0, 0.0, 0.0)
 _MOST_NAMED = 4
 _MASS_KG = 50.0
-_HEAD = f"""\
+_COMMENT = f"""\
 # Parameters for tilt_estimator_ros, proposed by `tilt-estimator init`. Lengths are in m, angles in rad.
 # Confirm each line marked {GUESS}, then test the file on a recording in which the robot stands, then moves:
 #   tilt-estimator check BAG --params THIS_FILE
-/**:
-  ros__parameters:
 """
 
 
@@ -65,9 +63,9 @@ def propose(urdf: str, arguments: str, skeleton: Skeleton, sources: Sources | No
     return lines
 
 
-def render(lines: Iterable[Line]) -> str:
+def render(lines: Iterable[Line], comment: str = _COMMENT) -> str:
     """Write the file. Names from the URDF or the bag stay text: quoted in values, on one line in notes."""
-    text, last_section = _HEAD, ""
+    text, last_section = comment.rstrip("\n") + "\n/**:\n  ros__parameters:\n", ""
     for line in lines:
         section, _, key = line.name.rpartition(".")
         if section != last_section:
