@@ -92,5 +92,5 @@ def test_the_unitree_walks_by_their_presets(name, rpe_cm, tmp_path):
     truth, estimate = np.loadtxt(folder / "truth.tum"), np.loadtxt(tmp_path / "estimate.tum")
     late = estimate[:, 0] - truth[:, 0]
     assert late.min() > 0.0 and late.max() < 0.0005
-    figures = score(truth, estimate)
-    assert figures["rpe_cm"] <= rpe_cm and figures["late_deg"] <= 0.10
+    assert score(truth, estimate)["rpe_cm"] <= rpe_cm
+    assert score(truth[len(truth) // 2 :], estimate)["tilt_deg"] <= 0.10

@@ -23,8 +23,6 @@ class Samples(list):
     def on_sample(self, stamp, elapsed, sample):
         self.append(sample)
 
-    on_break = on_glitch = None
-
     def tick(self, *joints, little_endian=True):
         """The sample after these joint messages."""
         imu, stream = self.lineup.streams[:2]

@@ -7,10 +7,7 @@ from ..errors import TiltEstimatorError
 from ..model.kinematics import Kinematics
 from ..model.vectors import unit
 from ..settings.parameters import Parameters
-from .arguments import LARGEST_ACCEL as LARGEST_ACCEL
-from .arguments import LARGEST_GYRO as LARGEST_GYRO
 from .arguments import Arguments, checked_vector
-from .arguments import checked_yaw as checked_yaw
 from .estimate import Estimate
 from .feet import Feet
 from .fusion import LONGEST_STEP_S as LONGEST_STEP_S

@@ -2,11 +2,12 @@
 
 from collections import deque
 from itertools import pairwise
-from math import dist, hypot
+from math import dist
 from typing import Any, Final, Protocol
 
-from ..core.estimator import LARGEST_ACCEL, LARGEST_GYRO, LONGEST_STEP_S
-from ..model.vectors import ZERO, Vector
+from ..core.arguments import LARGEST_ACCEL, LARGEST_GYRO
+from ..core.fusion import LONGEST_STEP_S
+from ..model.vectors import ZERO, Vector, norm
 from ..settings.parameters import Parameters
 from . import cdr
 from .problems import Problems
@@ -39,9 +40,6 @@ class ImuListener(Protocol):
 
     def on_break(self) -> None:
         """Samples were lost or false, though their stamps do not show it."""
-
-    def on_glitch(self) -> None:
-        """A sample was corrupt."""
 
 
 class ImuStream(Stream):
@@ -77,12 +75,6 @@ class ImuStream(Stream):
         if self._held and self._last and 0 < self._held[0][0] - self.stamp <= LONGEST_STEP:
             self._release()
 
-    def drop(self, kind: str, why: str, cure: str = "", severity: str = "warning") -> None:
-        """Count a message that is not used, and pass it on if it was corrupt."""
-        super().drop(kind, why, cure, severity)
-        if kind in ("unreadable", "values", "range", "spike"):
-            self._listener.on_glitch()
-
     def _take(self, data: bytes, received_ns: int) -> None:
         stamp, _, values = self._reader.read(data)
         if self._beat:
@@ -97,7 +89,7 @@ class ImuStream(Stream):
         gx, gy, gz, ax, ay, az = value
         k, j = self._gyro_scale, self._accel_scale
         gyro, accel = (k * gx, k * gy, k * gz), (j * ax, j * ay, j * az)
-        if not (hypot(*gyro) < LARGEST_GYRO and hypot(*accel) < LARGEST_ACCEL):
+        if not (norm(gyro) < LARGEST_GYRO and norm(accel) < LARGEST_ACCEL):
             self._refuse(gyro, accel)
             return
         if self._is_half(gyro, accel):
@@ -134,7 +126,7 @@ class ImuStream(Stream):
         return self._turns >= TURNS
 
     def _refuse(self, gyro: Vector, accel: Vector) -> None:
-        if hypot(*gyro) < 40.0 * LARGEST_GYRO and hypot(*accel) < LARGEST_ACCEL:
+        if norm(gyro) < 40.0 * LARGEST_GYRO and norm(accel) < LARGEST_ACCEL:
             why = f"with a rate above {LARGEST_GYRO:g} rad/s: a glitch, or the gyro is in degrees"
             self.drop("range", why, f"imu.gyro_scale: {0.0174533 * self._gyro_scale:.6g} if it is")
         else:

@@ -35,9 +35,6 @@ class Listener(Protocol):
     def on_break(self) -> None:
         """Samples were lost or false, though their stamps do not show it."""
 
-    def on_glitch(self) -> None:
-        """An IMU sample was corrupt, so its neighbours may be too, if less plainly."""
-
     def robot_moves(self, stamp: int, gyro: Vector) -> bool:
         """Whether the gyro has lately shown motion."""
 
@@ -112,10 +109,6 @@ class Lineup:
     def on_break(self) -> None:
         """IMU samples were lost or false."""
         self._listener.on_break()
-
-    def on_glitch(self) -> None:
-        """An IMU sample was corrupt."""
-        self._listener.on_glitch()
 
     def on_loop(self) -> None:
         """The IMU's stamps have started again."""

@@ -14,7 +14,7 @@ from .stream import LEAST_PATIENCE, QUEUE, Queued
 from .timing import SECOND
 
 LARGEST_WEIGHTS: Final = 50.0
-NO_LOAD: Final = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+NO_LOAD: Final[Wrench] = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 FOOT_TYPES: Final = {
     "WrenchStamped": "geometry_msgs/msg/WrenchStamped",
     "Wrench": "geometry_msgs/msg/Wrench",

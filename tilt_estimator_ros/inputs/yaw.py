@@ -2,7 +2,7 @@
 
 from collections import deque
 
-from ..core.estimator import checked_yaw
+from ..core.arguments import checked_yaw
 from ..core.heading import Yaw
 from ..settings.parameters import Parameters
 from . import cdr
