@@ -1,6 +1,7 @@
 """The compiled form and the plain source give the same numbers, from a bag's bytes to the results' bytes."""
 
 import csv
+import re
 import sys
 from importlib import import_module
 
@@ -16,7 +17,7 @@ from tilt_estimator_ros.compiling.builder import hot_files
 from tilt_estimator_ros.compiling.loader import SWITCH, choose
 from tilt_estimator_ros.sim.kinematic import kinematic_walk
 
-pytestmark = pytest.mark.skipif(choose() != "compiled", reason=f"the package runs {choose()}")
+compiled_only = pytest.mark.skipif(choose() != "compiled", reason=f"the package runs {choose()}")
 
 
 @pytest.fixture(scope="module")
@@ -48,6 +49,7 @@ def positions(out):
     return np.array([[each.pose.position.x, each.pose.orientation.z, *each.covariance] for each in poses])
 
 
+@compiled_only
 @pytest.mark.parametrize(
     "setting",
     [
@@ -83,7 +85,23 @@ def test_a_replay_gives_the_same_results(walk, tmp_path, setting):
     np.testing.assert_allclose(positions(tmp_path / "compiled"), positions(tmp_path / "plain"), 1e-9, 1e-12)
 
 
+def module_of(file):
+    return import_module(file.removesuffix(".py").replace("/", "."))
+
+
+@compiled_only
 def test_every_module_that_should_be_compiled_is():
-    for file in hot_files(ROOT):
-        module = import_module(file.removesuffix(".py").replace("/", "."))
-        assert not module.__file__.endswith(".py")
+    assert [file for file in hot_files(ROOT) if module_of(file).__file__.endswith(".py")] == []
+
+
+def test_no_tuple_of_floats_is_marked_final():
+    """mypyc 2.5 takes such a constant to be unset, and raises NameError wherever its own module reads it."""
+
+    def holds_floats(value):
+        return type(value) is tuple and any(type(each) is float or holds_floats(each) for each in value)
+
+    marked = re.compile(r"^(\w+): Final(?!\[Sequence)", re.MULTILINE)
+    constants = [
+        (file, name) for file in hot_files(ROOT) for name in marked.findall((ROOT / file).read_text())
+    ]
+    assert [(file, name) for file, name in constants if holds_floats(getattr(module_of(file), name))] == []

@@ -162,6 +162,24 @@ def test_a_bad_sample_is_still_the_package_s_own_error(estimator, bad):
         estimator.step(**sample(20) | bad)
 
 
+def test_the_number_by_which_compiled_code_flags_an_error_is_a_number_like_any_other(estimator):
+    results = []
+    for x in (-113.0, -113.0 + 1e-9):
+        estimator.reset()
+        for tick in range(12):
+            estimate = estimator.step(
+                x + tick / 256,
+                (0, 0, 0),
+                (x, 0, 9),
+                [x] * len(NAMES),
+                [(x, x, 300, x, x, x)] * 2,
+                (x, 300),
+                x,
+            )
+        results.append(numbers(estimate))
+    assert results[0] == pytest.approx(results[1], abs=1e-5)
+
+
 def test_an_estimator_can_be_subclassed(expected):
     class Counting(Estimator):
         def __init__(self, label):

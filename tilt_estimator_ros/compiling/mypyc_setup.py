@@ -13,7 +13,7 @@ C_FLAGS = [] if sys.platform == "win32" else ["-ffp-contract=off", "-Wno-error"]
 
 if __name__ == "__main__":
     made, *files = sys.argv[1:]
-    extensions = mypycify([*MYPY, *files], opt_level="2", debug_level="0")
+    extensions = mypycify([*MYPY, *files], opt_level="1", debug_level="0")
     for extension in extensions:
         extension.extra_compile_args = [*extension.extra_compile_args, *C_FLAGS]
     options = ["--build-lib", made, "--parallel", str(os.cpu_count() or 1)]

@@ -7,10 +7,10 @@ Vector = tuple[float, float, float]
 Quaternion = tuple[float, float, float, float]
 
 GRAVITY: Final = 9.80665
-ZERO: Final[Vector] = (0.0, 0.0, 0.0)
-X_AXIS: Final[Vector] = (1.0, 0.0, 0.0)
-UP: Final[Vector] = (0.0, 0.0, 1.0)
-IDENTITY: Final[Quaternion] = (0.0, 0.0, 0.0, 1.0)
+ZERO: Vector = (0.0, 0.0, 0.0)
+X_AXIS: Vector = (1.0, 0.0, 0.0)
+UP: Vector = (0.0, 0.0, 1.0)
+IDENTITY: Quaternion = (0.0, 0.0, 0.0, 1.0)
 
 
 def add(a: Vector, b: Vector) -> Vector:
