@@ -6,7 +6,7 @@ sound torques make P (h - t) small. Sums of products of those vectors tell what 
 """
 
 from collections.abc import Sequence
-from math import log, sqrt
+from math import inf, log, sqrt
 from typing import Final
 
 import numpy as np
@@ -28,6 +28,8 @@ USABLE: Final = 1.8
 """Torques that are off by less than these factors need no remark, and still tell which foot is down."""
 LOOSEST: Final = 0.55
 """A ratio with a larger relative error than this explains nothing."""
+REVERSAL: Final = 0.5
+"""A joint is taken to be reversed only if that lowers the misfit by this much."""
 BY_POSITIONS: Final = "contact.source: kinematics"
 
 
@@ -114,18 +116,16 @@ class Audit:
 
     def _name_scale(self, ratio: float, spread: float) -> Fault | None:
         factor = max(abs(ratio), 1.0 / abs(ratio))
-        if factor < SOUND or log(factor) < 2.5 * spread:
+        if factor < SOUND or log(factor) < 2.0 * spread:
             cure = f"contact.effort_scale: {-self._scale}"
             return Fault("error", "the legs' torques are reversed", cure) if ratio < 0.0 else None
-        text = (
-            f"the legs' torques are {'reversed, and ' if ratio < 0.0 else ''}{abs(ratio):.2g} times what the "
-        )
+        text = f"the legs' torques are {'reversed, and ' if ratio < 0.0 else ''}{_rounded(abs(ratio)):g} times what the "
         text += "robot's weight takes: they are in another unit, such as amperes, or "
         text += (
             "the robot hangs or leans on something" if abs(ratio) < 1.0 else "the model's mass is too small"
         )
         severity = "warning" if ratio > 0.0 and factor < USABLE else "error"
-        return Fault(severity, text, f"contact.effort_scale: {float(f'{self._scale / ratio:.2g}')}")
+        return Fault(severity, text, f"contact.effort_scale: {_rounded(self._scale / ratio)}")
 
     def _listed(self, joints: list[int]) -> str:
         return ", ".join([self._names[joint] for joint in sorted(set(joints))])
@@ -140,11 +140,21 @@ def _regress(products: Array, signs: Array) -> tuple[float, float]:
 
 
 def _best_signs(products: Array) -> Array:
-    """Reverse one joint after another, for as long as that takes a tenth off the misfit."""
-    weights = np.concatenate(([1.0], -np.ones(len(products) - 1)))
-    while True:
-        pulls = products.dot(weights)
-        gains = 4.0 * (weights * pulls - products.diagonal())[1:]
-        if not gains.max() > 0.1 * max(weights.dot(pulls), 1e-9):
-            return -weights[1:]
-        weights[1 + gains.argmax()] *= -1.0
+    """The signs with the least misfit, by changing one at a time: from none reversed, and from all."""
+    best, least = np.ones(len(products) - 1), inf
+    for start in (1.0, -1.0):
+        signs = np.full(len(best), start)
+        while True:
+            weights = np.concatenate(([1.0], -signs))
+            pulls = products.dot(weights)
+            gains = 4.0 * (weights * pulls - products.diagonal())[1:] - REVERSAL * signs
+            if not gains.max() > 1e-3:
+                break
+            signs[gains.argmax()] *= -1.0
+        if (cost := float(weights.dot(pulls) + REVERSAL * (signs < 0.0).sum())) < least:
+            best, least = signs, cost
+    return best
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.2g}")
