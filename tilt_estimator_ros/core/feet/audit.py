@@ -46,6 +46,8 @@ class Audit:
         self._products: Array = np.zeros((1 + len(names), 1 + len(names)))
         """Z^T P Z summed over the block, where Z's columns are h and then each joint's own part of t."""
         self._count = 0
+        self._sums: Array = np.zeros((2, 6 + len(names)))
+        """The integrals of h and t over the period, in which vibration cancels."""
         self._suspect: Array | None = None
         """The sum of the means of the blocks in a row that showed a fault."""
         self._finding: Fault | None = None
@@ -65,8 +67,9 @@ class Audit:
             self.fault = Fault("error", self.trouble, BY_POSITIONS) if lasting else self._finding
             return
         self._due_s += span
+        self._sums += span * np.array((needed, supplied))
         if self._due_s >= PERIOD_S:
-            self._gather(needed, supplied, transposed, normal)
+            self._gather(transposed, normal)
         self.fault = fault = self._finding
         self.trouble = fault.text if fault and fault.severity == "error" else ""
 
@@ -79,7 +82,9 @@ class Audit:
             return "the legs' torques are missing or NaN"
         return f"the torques of {self._listed([i for leg in blind for i in leg if unknown[i]])} are missing or NaN"
 
-    def _gather(self, needed: Array, supplied: Array, transposed: Array, normal: Array) -> None:
+    def _gather(self, transposed: Array, normal: Array) -> None:
+        needed, supplied = self._sums / self._due_s
+        self._sums[:] = 0.0
         columns = np.column_stack((needed, np.diag(supplied)[:, 6:]))
         projected = transposed.dot(columns)
         products = columns.T.dot(columns) - projected.T.dot(np.linalg.solve(normal, projected))

@@ -17,6 +17,7 @@ from ...settings.parameters import Parameters
 from ..contacts import Wrench
 from ..sample import Sample
 from .audit import Audit
+from .friction import Friction
 from .stance import Motion
 
 # The errors of the rows, as shares of the robot's weight.
@@ -29,7 +30,7 @@ MOMENT_ERROR: Final = 0.03
 
 GRIP: Final = 0.3
 """The usual size of the force along a flat sole, as a share of the weight."""
-HELD_UP: Final = 4.0
+HELD_UP: Final = 2.5
 """If no wrench at all explains the legs' torques better by this much, something else holds the robot up."""
 USUAL_MISFIT: Final = 8.0
 """Beyond this the sensors shake, or are out of step, and the wrenches are smoothed. At three times it, fully."""
@@ -59,7 +60,10 @@ class Efforts:
         self._unreported = (nan,) * count
         self._past: list[_Instant] = []
         self._smoothed: Array = np.zeros(len(self._sizes))
-        self._misfit = 0.0
+        self._misfit = self._gain = 0.0
+        """Running means: of |A x - r|^2 + |x|^2, and of how much better that is than no wrench is for the legs."""
+        self._friction = Friction(count, dynamics.legs, 3.0 * TORQUE_ERROR * weight)
+        self._least_load: float = parameters["contact.off_ratio"] * weight
 
     def wrenches(self, span: float, sample: Sample, posture: Posture, motion: Motion) -> list[Wrench]:
         """In the soles' frames; empty while the torques are of no use. `motion` is the mean over `span` s."""
@@ -68,62 +72,66 @@ class Efforts:
             span, np.array(posture.joints), np.where(np.abs(reports) < LARGEST, reports, nan), motion
         )
         self._past = past = [*self._past[-2:], now] if span else [now]
-        if len(past) == 3:
-            needed, efforts = self._needed(past[0], past[1], now), past[1].efforts
-        else:
-            still = np.zeros(len(now.joints))
-            needed, efforts = (
-                self._dynamics.needed(now.joints, still, still, motion.gyro, motion.accel, ZERO),
-                now.efforts,
-            )
+        then = past[1] if len(past) == 3 else now
+        velocities, motion_takes = self._needed(past[0], then, now) if len(past) == 3 else self._at_rest(now)
 
-        unknown = np.isnan(efforts)
-        precisions, supplied = self._precisions.copy(), np.zeros(len(needed))
-        supplied[6:] = self._scale * efforts
-        precisions[6:][unknown] = supplied[6:][unknown] = 0.0
-        needed, supplied = precisions * needed, precisions * supplied
+        unknown = np.isnan(then.efforts)
+        precisions, torques = self._precisions.copy(), np.zeros(len(motion_takes))
+        torques[6:] = self._scale * then.efforts
+        precisions[6:][unknown] = torques[6:][unknown] = 0.0
         transposed = self._dynamics.jacobian() * precisions * self._sizes[:, None]
         normal = transposed.dot(transposed.T) + self._identity
-        self.audit.add(span, unknown, needed, supplied, transposed, normal)
+        self.audit.add(span, unknown, precisions * motion_takes, precisions * torques, transposed, normal)
         if self.audit.trouble:
             return []
-        return self._solve(span, needed - supplied, transposed, normal)
+        lacking = motion_takes - torques
+        lacking[6:] += self._friction.torques(velocities)
+        parts = self._solve(span, precisions * lacking, transposed, normal)
+        wrenches: list[Wrench] = list((parts * self._sizes).reshape(-1, 6).tolist())
+        unloaded = [wrench[2] < self._least_load for wrench in wrenches]
+        self._friction.learn(span, -lacking[6:], unloaded, posture, motion.tilt)
+        return wrenches
 
-    def _needed(self, first: "_Instant", middle: "_Instant", last: "_Instant") -> Array:
-        """M a + b at the middle instant."""
+    def _at_rest(self, now: "_Instant") -> tuple[Array, Array]:
+        """The same as `_needed`, while there is nothing to take differences from."""
+        still = np.zeros(len(now.joints))
+        return still, self._dynamics.needed(now.joints, still, still, now.gyro, now.accel, ZERO)
+
+    def _needed(self, first: "_Instant", middle: "_Instant", last: "_Instant") -> tuple[Array, Array]:
+        """The joints' velocities, and M a + b, at the middle instant."""
         rate = 2.0 / (middle.span + last.span)
-        before, after = (
-            (middle.joints - first.joints) / middle.span,
-            (last.joints - middle.joints) / last.span,
-        )
-        by_positions, by_velocities = (
-            rate * (after - before),
-            0.5 * rate * (last.velocities - first.velocities),
-        )
+        before = (middle.joints - first.joints) / middle.span
+        after = (last.joints - middle.joints) / last.span
+        by_positions = rate * (after - before)
+        by_velocities = 0.5 * rate * (last.velocities - first.velocities)
         # Noise, a spike or an uneven stamp makes an acceleration larger, so the smaller of the two is believed.
         # A velocity that is missing, or filled with a constant, has no say.
         smaller = (np.abs(by_velocities) < np.abs(by_positions)) & (by_velocities != 0.0)
-        return self._dynamics.needed(
+        velocities = 0.5 * (before + after)
+        return velocities, self._dynamics.needed(
             middle.joints,
-            0.5 * (before + after),
+            velocities,
             np.where(smaller, by_velocities, by_positions),
             combine(0.5, middle.gyro, 0.5, last.gyro),
             combine(0.5, middle.accel, 0.5, last.accel),
             combine(rate, last.gyro, -rate, middle.gyro),
         )
 
-    def _solve(self, span: float, residual: Array, transposed: Array, normal: Array) -> list[Wrench]:
-        projected = transposed.dot(residual)
+    def _solve(self, span: float, lacking: Array, transposed: Array, normal: Array) -> Array:
+        """x, given r, A^T and A^T A + I."""
+        projected = transposed.dot(lacking)
         likeliest = np.linalg.solve(normal, projected)
-        misfit = float(residual.dot(residual) - projected.dot(likeliest))
-        if misfit > float(residual[6:].dot(residual[6:])) + HELD_UP:
+        misfit = float(lacking.dot(lacking) - projected.dot(likeliest))
+        gain = float(lacking[6:].dot(lacking[6:])) - misfit
+        self._gain += (span / (SMOOTHING_S + span) if span else 1.0) * (gain - self._gain)
+        if self._gain < -HELD_UP:
             likeliest[:] = misfit = 0.0
         self._misfit += span / (MISFIT_MEMORY_S + span) * (min(misfit, 4.0 * USUAL_MISFIT) - self._misfit)
         lag = SMOOTHING_S * min(0.5 * (self._misfit / USUAL_MISFIT - 1.0), 1.0)
         if lag > 0.0 and span:
             likeliest += lag / (lag + span) * (self._smoothed - likeliest)
         self._smoothed = likeliest
-        return list((likeliest * self._sizes).reshape(-1, 6).tolist())
+        return likeliest
 
 
 class _Instant:

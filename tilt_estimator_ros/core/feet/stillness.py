@@ -37,7 +37,7 @@ from .stance import Motion
 
 STILL: Final = 0.03
 """m/s: how fast a loaded foot may seem to move, beyond the error of the IMU's velocity."""
-LOW: Final = 0.015
+LOW: Final = 0.01
 """m: how far above the lowest foot it may be on level ground."""
 STAIR: Final = 0.03
 """The chance that it is higher than that."""
@@ -56,8 +56,8 @@ ASTRAY_S: Final = 0.3
 NOISIEST: Final = 0.1
 """m/s: the most that is learnt as the usual speed of a foot that stands."""
 NOISE_MEMORY_S: Final = 1.0
-SMOOTHING_S: Final = 0.004
-"""Of the feet's speeds. A change of feet is seen this much later, and the odometry climbs for it."""
+SMOOTHING_S: Final = 0.015
+"""Of the feet's speeds at that noise, and less for less: a change of feet is seen this much later, and the odometry climbs for it."""
 FORCE_SMOOTHING_S: Final = 0.008
 
 
@@ -109,9 +109,10 @@ class Stillness:
         fresh = span / (FORCE_SMOOTHING_S + span)
         self._accel = combine(1.0 - fresh, self._accel, fresh, motion.accel)
         turn, stillest = from_rotation_vector(scale(span, motion.gyro)), NOISIEST * NOISIEST
+        fresh = span / (SMOOTHING_S * self._noise / stillest + span)
         variance = self._noise + motion.velocity_sigma * motion.velocity_sigma
         for sole, earlier, pose in zip(self._soles, before.soles, posture.soles, strict=True):
-            sole.follow(span, turn, earlier, pose, motion, variance)
+            sole.follow(span, fresh, turn, earlier, pose, motion, variance)
             stillest = min(stillest, dot(sole.velocity, sole.velocity))
         # An impact is no noise, so the level can only creep up.
         self._noise += (
@@ -120,7 +121,9 @@ class Stillness:
 
     def _claims(self, com: Vector, motion: Motion) -> list[float]:
         up = motion.tilt
-        lowest, line = min([dot(sole.point, up) for sole in self._soles]), unit(self._accel, up)
+        lowest = min([dot(sole.point, up) for sole in self._soles])
+        # The IMU shakes more than the centre of mass does, so its lean from the vertical counts for half.
+        line = unit(add_scaled(self._accel, GRAVITY, up), up)
         variance = STILL * STILL + 9.0 * motion.velocity_sigma * motion.velocity_sigma
         claims = []
         for sole in self._soles:
@@ -168,9 +171,16 @@ class _Sole:
         self.velocity = self._drift = self._spin = ZERO
 
     def follow(
-        self, span: float, turn: Quaternion, before: Pose, after: Pose, motion: Motion, variance: float
+        self,
+        span: float,
+        fresh: float,
+        turn: Quaternion,
+        before: Pose,
+        after: Pose,
+        motion: Motion,
+        variance: float,
     ) -> None:
-        fresh, rotation = span / (SMOOTHING_S + span), after[1]
+        rotation = after[1]
         self.spot = ball_contact(self._ball, rotation, motion.tilt) if self._ball else ZERO
         self.point, step = leg_step(turn, before, after, self.spot)
         drift = add_scaled(motion.velocity, -1.0 / span, step)

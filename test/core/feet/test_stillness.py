@@ -1,0 +1,76 @@
+"""`contact.source: kinematics`: a foot supports while it is low and stands still by the IMU."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from footless import G, Run, hops, trot, walk, without_ankle_roll, worn
+from scipy.optimize import minimize
+
+from tilt_estimator_ros.core.feet.stillness import pivot
+
+
+@pytest.mark.parametrize(
+    "recording",
+    [
+        lambda: walk(payload=10.0),
+        lambda: walk(stand=0.0, stair=0.14),
+        lambda: walk(stair=-0.14),
+        lambda: walk(slope=-0.2),
+        lambda: without_ankle_roll(walk()),
+        trot,
+    ],
+    ids=["payload", "upstairs from mid-step", "downstairs", "slope", "five joints", "ball feet"],
+)
+def test_it_follows_a_walk(recording):
+    run = Run(worn(recording()), "kinematics")
+    assert run.velocity_error < 0.012
+    assert run.drift < 0.015
+    assert run.misplaced < 0.05
+    assert run.good[run.settled].all()
+
+
+def test_on_a_stair_the_higher_foot_carries_while_the_lower_one_swings():
+    run = Run(walk(stand=0.0, stair=0.14), "kinematics")
+    just_lifted = (np.roll(run.true_loads, 20, axis=0) == 0) & (np.roll(run.true_loads, 50, axis=0) > 0)
+    assert just_lifted[run.settled].sum() > 100
+    assert not run["contacts"][run.settled][just_lifted[run.settled]].any()
+
+
+def test_in_flight_no_foot_is_down_and_the_status_and_the_sigma_say_so():
+    run = Run(hops(), "kinematics")
+    flying = (
+        np.convolve(run.true_loads.sum(axis=1) > 0, np.ones(50), "full")[: len(run.time)] == 0
+    ) & run.settled
+    assert flying.mean() > 0.2
+    assert not run["contacts"][flying].any()
+    assert not run.good[flying].any()
+    assert run.velocity_error < 0.05
+    assert run.drift < 0.06
+
+
+def test_when_no_foot_stands_still_it_says_that_it_cannot_tell():
+    """The robot hangs at rest, and both legs start to swing, one against the other."""
+    recording = walk(stand=9.0)
+    swing = 0.3 * np.sin(6.0 * np.maximum(recording.time - 2.0, 0.0))
+    hips = [{"LLEG_JOINT2": 1.0, "RLEG_JOINT2": -1.0}.get(name, 0.0) for name in recording.joint_names]
+    run = Run(replace(recording, joints=recording.joints + np.outer(swing, hips)), "kinematics")
+    assert run.good[390]
+    assert not run.good[run.time > 2.3].any()
+    assert any("no foot stands still" in reason for reason in run["reason"])
+    assert run["velocity_sigma"][run.time > 2.5].min() > 5 * run["velocity_sigma"][390]
+
+
+def test_a_robot_that_lies_on_its_back_has_no_foot_down():
+    recording = walk(stand=9.0)
+    run = Run(replace(recording, accel=0 * recording.accel + [G, 0, 0]), "kinematics", until=2.0)
+    assert not run["contacts"].any()
+    assert "not under the robot" in run.estimates[-1].reason
+
+
+def test_the_pivot_is_the_point_that_moves_least():
+    drift, spin = np.random.default_rng(0).normal(size=(2, 3))
+    least = minimize(lambda s: np.sum((drift + np.cross(spin, [*s, 0])) ** 2) + 0.3 * s @ s, [0, 0]).x
+    arguments = tuple(drift.tolist()), tuple(spin.tolist()), 0.3
+    assert pivot(*arguments, 10.0) == pytest.approx([*least, 0], abs=1e-5)
+    assert np.linalg.norm(pivot(*arguments, 0.01)) == pytest.approx(0.01)
