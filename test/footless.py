@@ -84,6 +84,10 @@ class Run:
         return np.array([getattr(estimate, name) for estimate in self.estimates])
 
     @property
+    def forces(self):
+        return np.array([[force for _, _, force in estimate.feet] for estimate in self.estimates])
+
+    @property
     def fault(self):
         return self.estimator.feet.fault
 

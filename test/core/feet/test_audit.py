@@ -4,7 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from footless import Run, trot, walk, worn
+from footless import G, Run, trot, walk, worn
+
+from tilt_estimator_ros.sim.body import Body
 
 KNEES = ("LLEG_JOINT3", "RLEG_JOINT3")
 
@@ -29,7 +31,7 @@ def test_torques_that_no_parameter_mends_are_named_and_the_odometry_goes_on(fact
     run = Run(times(factor, joints), "effort", until=4.0)
     assert words in run.estimates[-1].reason
     assert run.fault == ("error", run.estimates[-1].reason, "contact.source: kinematics")
-    assert not run.good[run.time > 2.0].any()
+    assert not run.good[run.time > 3.2].any()
     assert run.drift < 0.02
 
 
@@ -38,7 +40,7 @@ def test_torques_that_no_parameter_mends_are_named_and_the_odometry_goes_on(fact
     [(-1.0, "are reversed"), (0.4, "amperes"), (0.05, "amperes"), (1e3, "amperes"), (-0.2, "reversed, and")],
 )
 def test_a_wrong_sign_or_unit_is_named_and_its_cure_works(factor, words):
-    run = Run(times(factor), "effort", until=3.2)
+    run = Run(times(factor), "effort", until=4.0)
     assert words in run.estimates[-1].reason
     assert not run.good[run.time > 1.7].any()
     name, value = run.fault.cure.split(": ")
@@ -61,7 +63,7 @@ def test_one_missing_torque_in_a_leg_of_six_joints_is_made_up_for():
     assert run.good[run.settled].all()
 
 
-@pytest.mark.parametrize(("factor", "end"), [(np.nan, 1.8), (-1.0, 2.5)])
+@pytest.mark.parametrize(("factor", "end"), [(np.nan, 1.8), (-1.0, 2.3)])
 def test_a_fault_ends_once_the_torques_fit_again(factor, end):
     recording = walk()
     run = Run(
@@ -71,6 +73,22 @@ def test_a_fault_ends_once_the_torques_fit_again(factor, end):
     assert "torques" in run.estimates[round(200 * end) - 1].reason
     assert run.fault is None
     assert run.good[-1]
+
+
+def test_legs_that_step_in_the_air_are_no_fault():
+    recording = walk()
+    body = Body(recording.urdf, recording.parameters)
+    rates = np.pad(recording.velocities, ((0, 0), (6, 0)))
+    states = zip(recording.joints, rates, np.gradient(rates, recording.time, axis=0), strict=True)
+    efforts = np.array(
+        [body.efforts(np.r_[0, 0, 0, 0, 0, 0, 1, q], v, a, np.zeros((2, 6))) for q, v, a in states]
+    )
+    hanging = replace(
+        recording, efforts=efforts, gyro=0 * recording.gyro, accel=0 * recording.accel + [0, 0, G]
+    )
+    run = Run(worn(hanging, friction=3.0, offset=1.0), "effort")
+    assert run.fault is None
+    assert not run["contacts"].any()
 
 
 def test_a_spike_in_the_torques_is_no_fault():

@@ -10,7 +10,10 @@ import pytest
 from footless import G, Run, hops, trot, walk, without_ankle_roll, worn
 
 from tilt_estimator_ros import Estimator
+from tilt_estimator_ros.core.feet.friction import Friction
 from tilt_estimator_ros.model.dynamics import Dynamics
+from tilt_estimator_ros.model.kinematics import Posture
+from tilt_estimator_ros.model.vectors import IDENTITY
 from tilt_estimator_ros.sim.body import Body
 
 
@@ -44,7 +47,7 @@ def test_the_dynamics_from_an_imu_above_a_moving_waist_are_those_from_the_true_b
 def test_exact_torques_give_the_sensors_forces_and_centre_of_pressure():
     run, sensed = Run(walk(), "effort"), Run(walk(), "wrench")
     assert load_error(run) < 0.02
-    assert np.sqrt(np.mean((run["forces"] - sensed["forces"]) ** 2)) < 0.015 * run.weight
+    assert np.sqrt(np.mean((run.forces - sensed.forces) ** 2)) < 0.015 * run.weight
     assert np.median(np.linalg.norm(run["anchor"] - sensed["anchor"], axis=1)) < 0.004
     assert run.misplaced == 0
 
@@ -92,16 +95,17 @@ def test_velocities_make_up_for_joints_that_are_stamped_unevenly():
     assert errors[0] < min(0.025, 0.5 * errors[1])
 
 
-def test_a_swinging_leg_s_friction_is_learnt():
-    run = Run(worn(trot(), friction=1.5, offset=0.0, scale=0.0, noise=0.1), "effort")
-    swinging = (run.true_loads == 0) & (np.roll(run.true_loads, 5, axis=0) == 0)
-    early, late = (
-        np.linalg.norm(run["forces"], axis=2)[
-            swinging & ((start < run.time) & (run.time < start + 0.45))[:, None]
-        ].mean()
-        for start in (1.8, 3.5)
-    )
-    assert late < 0.8 * early
+@pytest.mark.parametrize(("height", "learnt"), [(0.05, [2.0, 5.0, 0.0]), (0.0, [0.0, 0.0, 0.0])])
+def test_friction_is_learnt_from_a_leg_that_swings_clear_of_the_ground(height, learnt):
+    """Offsets average out, a level is bounded, and the other leg carries the robot."""
+    friction, levels = Friction(3, [[0, 1], [2]], 5.0), np.array([2.0, 9.0, 3.0])
+    left, right = ((0.0, 0.1, height), IDENTITY), ((0.0, -0.1, 0.0), IDENTITY)
+    posture = Posture((), left, left, [left, right], tuple)
+    for time in np.arange(0, 8, 0.01):
+        velocities = np.full(3, 3.0 * np.sin(10 * time))
+        surplus = levels * np.sign(velocities) + 1.0 - friction.torques(velocities)
+        friction.learn(0.01, surplus, [True, False], posture, (0.0, 0.0, 1.0))
+    assert friction.torques(np.ones(3)) == pytest.approx(learnt, abs=0.3)
 
 
 def test_three_joints_and_ball_feet_that_roll():
@@ -154,6 +158,7 @@ def test_a_robot_that_hangs_with_bent_knees_has_no_foot_down():
     estimate = held_still(0.6, 0.5, hanging=True)
     assert not any(estimate.contacts)
     assert estimate.status.value == "degraded"
+    assert "carry no weight: the robot hangs" in estimate.reason
 
 
 @pytest.mark.parametrize(

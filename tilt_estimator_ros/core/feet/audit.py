@@ -2,7 +2,7 @@
 
 There are six more equations than the feet have unknowns, so the torques can be held against the robot's weight.
 With P the projection that takes out whatever wrenches could explain, h what the motion needs and t the torques,
-sound torques make P (h - t) small. Sums of products of those vectors tell what would make it so.
+sound torques make P (h - t) small. Means of products of those vectors tell what would make it so.
 """
 
 from collections.abc import Sequence
@@ -12,11 +12,13 @@ from typing import Final
 import numpy as np
 
 from ...model.kinematics import Array
+from .equations import Equations, Mask
 from .stance import Fault
 
 PERIOD_S: Final = 0.04
+"""h and t are averaged over this long, in which vibration cancels."""
 BLOCK_S: Final = 0.75
-"""A verdict is on this much data, and a fault takes two in a row."""
+"""A verdict comes this often, on the last two blocks: long enough for each foot to have carried the robot."""
 PATIENCE_S: Final = 0.5
 """Torques may be absent for this long before that counts as a mistake in the set-up."""
 LEAST_EVIDENCE: Final = 5.0
@@ -26,11 +28,38 @@ FULL_EVIDENCE: Final = 100.0
 SOUND: Final = 1.35
 USABLE: Final = 1.8
 """Torques that are off by less than these factors need no remark, and still tell which foot is down."""
+LIMP: Final = 0.3
+"""Legs that only hold themselves up give a smaller ratio than this."""
+STEPPING: Final = 0.3
+"""rad/s"""
 LOOSEST: Final = 0.55
 """A ratio with a larger relative error than this explains nothing."""
 REVERSAL: Final = 0.5
 """A joint is taken to be reversed only if that lowers the misfit by this much."""
 BY_POSITIONS: Final = "contact.source: kinematics"
+
+
+class _Block:
+    """Integrals over `duration` s."""
+
+    def __init__(self, joints: int) -> None:
+        self.duration = 0.0
+        self.products: Array = np.zeros((1 + joints, 1 + joints))
+        """Of Z^T P Z, where Z's columns are h and then each joint's own part of t."""
+        self.unloaded = 0.0
+        """Of a joint's squared misfit if no foot is loaded."""
+        self.travel = 0.0
+        """Of the speed of the legs' fastest joint."""
+
+    def add(self, period: float, sides: Array, equations: Equations, velocities: Array) -> None:
+        needed, supplied, used = sides[0], sides[1], equations.precisions[6:] > 0.0
+        products = equations.fit(np.column_stack((needed, np.diag(supplied)[:, 6:])))[1]
+        weight = period * FULL_EVIDENCE / max(float(products[0, 0]), FULL_EVIDENCE)
+        left = (needed - supplied)[6:]
+        self.duration += period
+        self.products += weight * products
+        self.unloaded += weight * float(left.dot(left) / max(used.sum(), 1))
+        self.travel += period * float(np.abs(velocities * used).max(initial=0.0))
 
 
 class Audit:
@@ -42,38 +71,38 @@ class Audit:
         self.trouble = ""
         """Why the torques are of no use at present, if they are not."""
         self._pattern, self._missing = b"", ""
-        self._absent_s = self._zero_s = self._due_s = self._block_s = 0.0
-        self._products: Array = np.zeros((1 + len(names), 1 + len(names)))
-        """Z^T P Z summed over the block, where Z's columns are h and then each joint's own part of t."""
-        self._count = 0
-        self._sums: Array = np.zeros((2, 6 + len(names)))
-        """The integrals of h and t over the period, in which vibration cancels."""
-        self._suspect: Array | None = None
-        """The sum of the means of the blocks in a row that showed a fault."""
+        self._absent_s = self._zero_s = self._period = 0.0
+        self._sides: Array = np.zeros((2, 6 + len(names)))
+        self._earlier, self._block = _Block(len(names)), _Block(len(names))
         self._finding: Fault | None = None
+        self._signs: Array = np.ones(len(names))
+        """-1 for each joint that the finding names."""
 
-    def add(
-        self, span: float, unknown: Array, needed: Array, supplied: Array, transposed: Array, normal: Array
-    ) -> None:
-        """Take which joints report no torque, and the scaled equations: h, t, A^T and A^T A + I."""
-        if (pattern := unknown.tobytes()) != self._pattern:
-            self._pattern, self._missing = pattern, self._name_missing(unknown)
+    def add(self, span: float, equations: Equations, velocities: Array) -> None:
+        """Take the equations and the joints' velocities, which stand for `span` s."""
+        if (pattern := equations.unknown.tobytes()) != self._pattern:
+            self._pattern, self._missing = pattern, self._name_missing(equations.unknown)
         # The legs of a model without their masses need no torque in flight, so zeros get some time.
-        self._zero_s = 0.0 if supplied.any() else self._zero_s + span
+        self._zero_s = 0.0 if np.count_nonzero(equations.sides[1]) else self._zero_s + span
         self._absent_s = self._absent_s + span if self._missing else 0.0
         if self._missing or self._zero_s > PATIENCE_S:
             self.trouble = self._missing or "the legs' torques are all zero"
             lasting = max(self._absent_s, self._zero_s) > PATIENCE_S
             self.fault = Fault("error", self.trouble, BY_POSITIONS) if lasting else self._finding
             return
-        self._due_s += span
-        self._sums += span * np.array((needed, supplied))
-        if self._due_s >= PERIOD_S:
-            self._gather(transposed, normal)
+        self._period += span
+        self._sides += span * equations.sides
+        if self._period >= PERIOD_S:
+            self._block.add(self._period, self._sides / self._period, equations, velocities)
+            self._sides[:] = self._period = 0.0
+        if self._block.duration >= BLOCK_S:
+            if self._earlier.duration:
+                self._judge(self._earlier, self._block)
+            self._earlier, self._block = self._block, _Block(len(self._names))
         self.fault = fault = self._finding
         self.trouble = fault.text if fault and fault.severity == "error" else ""
 
-    def _name_missing(self, unknown: Array) -> str:
+    def _name_missing(self, unknown: Mask) -> str:
         """A leg needs three torques to tell a force, or all that it has."""
         blind = [leg for leg in self._legs if len(leg) - unknown[leg].sum() < min(3, len(leg))]
         if not blind:
@@ -82,53 +111,38 @@ class Audit:
             return "the legs' torques are missing or NaN"
         return f"the torques of {self._listed([i for leg in blind for i in leg if unknown[i]])} are missing or NaN"
 
-    def _gather(self, transposed: Array, normal: Array) -> None:
-        needed, supplied = self._sums / self._due_s
-        self._sums[:] = 0.0
-        columns = np.column_stack((needed, np.diag(supplied)[:, 6:]))
-        projected = transposed.dot(columns)
-        products = columns.T.dot(columns) - projected.T.dot(np.linalg.solve(normal, projected))
-        self._products += products * (FULL_EVIDENCE / max(float(products[0, 0]), FULL_EVIDENCE))
-        self._count, self._block_s, self._due_s = self._count + 1, self._block_s + self._due_s, 0.0
-        if self._block_s >= BLOCK_S:
-            self._judge(self._products / self._count)
-            self._products[:], self._count, self._block_s = 0.0, 0, 0.0
-
-    def _judge(self, block: Array) -> None:
-        if block[0, 0] < LEAST_EVIDENCE:
+    def _judge(self, first: _Block, second: _Block) -> None:
+        rate = 1.0 / (first.duration + second.duration)
+        products = rate * (first.products + second.products)
+        evidence = float(products[0, 0])
+        if evidence < LEAST_EVIDENCE:
             return
-        if self._explain(block):
-            if self._suspect is not None:
-                block += self._suspect
-                self._finding = self._explain(block) or self._finding
-            self._suspect = block
-            return
-        self._suspect = None
-        if 1.0 / USABLE < block[0, 1:].sum() / block[0, 0] < USABLE:
-            self._finding = None
-
-    def _explain(self, products: Array) -> Fault | None:
-        """The mistake that makes the torques fit, if one does."""
-        ratio, spread = _regress(products, np.ones(len(self._names)))
-        signs = _best_signs(products)
-        mended, spread_then = _regress(products, signs)
+        as_given, signs = np.ones(len(self._names)), _best_signs(products)
+        (ratio, spread), (mended, spread_then) = _regress(products, as_given), _regress(products, signs)
         if spread_then < 0.5 * min(spread, LOOSEST) and 1.0 / SOUND < mended < SOUND:
             joints = self._listed(np.flatnonzero(signs < 0.0).tolist())
-            return Fault(
-                "error", f"the torques of {joints} are reversed: mend the driver's signs", BY_POSITIONS
-            )
-        return self._name_scale(ratio, spread) if spread < LOOSEST else None
+            text = f"the torques of {joints} are reversed: mend the driver's signs"
+            self._finding, self._signs = Fault("error", text, BY_POSITIONS), signs
+            return
+        # Weak torques may be a robot that hangs. They say nothing unless it steps, and they fit far worse as that.
+        stepping = rate * (first.travel + second.travel) > STEPPING
+        loaded = rate * (first.unloaded + second.unloaded) > evidence * (2.0 * ratio * spread) ** 2
+        if spread > LOOSEST or (abs(ratio) < LIMP and not (stepping and loaded)):
+            return
+        if fault := self._name_scale(ratio, spread):
+            self._finding, self._signs = fault, as_given
+        elif 1.0 / USABLE < ratio < USABLE and spread <= _regress(products, self._signs)[1]:
+            self._finding, self._signs = None, as_given
 
     def _name_scale(self, ratio: float, spread: float) -> Fault | None:
         factor = max(abs(ratio), 1.0 / abs(ratio))
         if factor < SOUND or log(factor) < 2.0 * spread:
             cure = f"contact.effort_scale: {-self._scale}"
             return Fault("error", "the legs' torques are reversed", cure) if ratio < 0.0 else None
-        text = f"the legs' torques are {'reversed, and ' if ratio < 0.0 else ''}{_rounded(abs(ratio)):g} times what the "
-        text += "robot's weight takes: they are in another unit, such as amperes, or "
-        text += (
-            "the robot hangs or leans on something" if abs(ratio) < 1.0 else "the model's mass is too small"
-        )
+        size = f"{'reversed, and ' if ratio < 0.0 else ''}{_rounded(abs(ratio)):g} times"
+        other = "the robot hangs or leans on something" if abs(ratio) < 1.0 else "the model is too light"
+        text = f"the legs' torques are {size} what the robot's weight takes: "
+        text += f"they are in another unit, such as amperes, or {other}"
         severity = "warning" if ratio > 0.0 and factor < USABLE else "error"
         return Fault(severity, text, f"contact.effort_scale: {_rounded(self._scale / ratio)}")
 

@@ -1,8 +1,7 @@
 """Each foot's wrench, from the joints' torques.
 
-The equations of motion are linear in the wrenches w. Each row is divided by its own error, and each unknown by
-the size that it can have, which leaves A x = r with errors of 1. The likeliest x is (A^T A + I)^-1 A^T r.
-The whole body's six rows supply what a leg's own cannot: the force along a straight knee, or a missing joint's moment.
+They are the likeliest for the equations of motion. The whole body's six rows supply what a leg's own cannot:
+the force along a straight knee, or the moment about a joint that the leg lacks.
 """
 
 from math import nan
@@ -17,6 +16,7 @@ from ...settings.parameters import Parameters
 from ..contacts import Wrench
 from ..sample import Sample
 from .audit import Audit
+from .equations import Equations
 from .friction import Friction
 from .stance import Motion
 
@@ -38,6 +38,9 @@ MISFIT_MEMORY_S: Final = 0.3
 SMOOTHING_S: Final = 0.02
 LARGEST: Final = 1e6
 """A larger torque or velocity counts as not reported."""
+HANGS: Final = (
+    "the legs' torques carry no weight: the robot hangs, or they are in another unit, such as amperes"
+)
 
 
 class Efforts:
@@ -48,6 +51,8 @@ class Efforts:
         self._dynamics = dynamics = Dynamics(kinematics, parameters)
         self._scale: float = parameters["contact.effort_scale"]
         self.audit = Audit(kinematics.joint_names, dynamics.legs, self._scale)
+        self.trouble = ""
+        """As `Stance` has it."""
         self._precisions: Array = np.zeros(6 + count)
         """One over each row's error, or 0 for a joint that no foot loads."""
         self._precisions[:6] = np.repeat([1.0 / FORCE_ERROR, 1.0 / MOMENT_ERROR], 3) / weight
@@ -56,7 +61,6 @@ class Efforts:
         self._sizes: Array = weight * np.concatenate(
             [_sizes(parameters, foot) for foot in parameters["feet"]]
         )
-        self._identity: Array = np.eye(len(self._sizes))
         self._unreported = (nan,) * count
         self._past: list[_Instant] = []
         self._smoothed: Array = np.zeros(len(self._sizes))
@@ -73,23 +77,19 @@ class Efforts:
         )
         self._past = past = [*self._past[-2:], now] if span else [now]
         then = past[1] if len(past) == 3 else now
-        velocities, motion_takes = self._needed(past[0], then, now) if len(past) == 3 else self._at_rest(now)
-
-        unknown = np.isnan(then.efforts)
-        precisions, torques = self._precisions.copy(), np.zeros(len(motion_takes))
-        torques[6:] = self._scale * then.efforts
-        precisions[6:][unknown] = torques[6:][unknown] = 0.0
-        transposed = self._dynamics.jacobian() * precisions * self._sizes[:, None]
-        normal = transposed.dot(transposed.T) + self._identity
-        self.audit.add(span, unknown, precisions * motion_takes, precisions * torques, transposed, normal)
-        if self.audit.trouble:
+        velocities, needed = self._needed(past[0], then, now) if len(past) == 3 else self._at_rest(now)
+        torques = self._scale * then.efforts
+        equations = Equations(self._dynamics.jacobian(), needed, torques, self._precisions, self._sizes)
+        self.audit.add(span, equations, velocities)
+        self.trouble = self.audit.trouble
+        if self.trouble:
             return []
-        lacking = motion_takes - torques
-        lacking[6:] += self._friction.torques(velocities)
-        parts = self._solve(span, precisions * lacking, transposed, normal)
+        lacking = needed[6:] + self._friction.torques(velocities) - torques
+        lacking[equations.unknown] = 0.0
+        parts = self._solve(span, equations, np.concatenate((needed[:6], lacking)) * equations.precisions)
         wrenches: list[Wrench] = list((parts * self._sizes).reshape(-1, 6).tolist())
         unloaded = [wrench[2] < self._least_load for wrench in wrenches]
-        self._friction.learn(span, -lacking[6:], unloaded, posture, motion.tilt)
+        self._friction.learn(span, -lacking, unloaded, posture, motion.tilt)
         return wrenches
 
     def _at_rest(self, now: "_Instant") -> tuple[Array, Array]:
@@ -117,15 +117,15 @@ class Efforts:
             combine(rate, last.gyro, -rate, middle.gyro),
         )
 
-    def _solve(self, span: float, lacking: Array, transposed: Array, normal: Array) -> Array:
-        """x, given r, A^T and A^T A + I."""
-        projected = transposed.dot(lacking)
-        likeliest = np.linalg.solve(normal, projected)
-        misfit = float(lacking.dot(lacking) - projected.dot(likeliest))
+    def _solve(self, span: float, equations: Equations, lacking: Array) -> Array:
+        """The scaled wrenches that supply what is `lacking`."""
+        likeliest, least = equations.fit(lacking)
+        misfit = float(least)
         gain = float(lacking[6:].dot(lacking[6:])) - misfit
         self._gain += (span / (SMOOTHING_S + span) if span else 1.0) * (gain - self._gain)
         if self._gain < -HELD_UP:
             likeliest[:] = misfit = 0.0
+            self.trouble = HANGS
         self._misfit += span / (MISFIT_MEMORY_S + span) * (min(misfit, 4.0 * USUAL_MISFIT) - self._misfit)
         lag = SMOOTHING_S * min(0.5 * (self._misfit / USUAL_MISFIT - 1.0), 1.0)
         if lag > 0.0 and span:

@@ -69,14 +69,13 @@ class Feet:
 
     def _work_out(self, span: float, sample: Sample, posture: Posture, motion: Motion) -> Stance:
         efforts, stillness = self._efforts, self._stillness
-        if efforts and (wrenches := efforts.wrenches(span, sample, posture, motion)):
+        wrenches = efforts.wrenches(span, sample, posture, motion) if efforts else []
+        if wrenches:
             stillness.forget()
-            return self._stand_on(wrenches, sample, posture, motion.tilt)
-        stance = self._stand_on(stillness.wrenches(span, posture, motion), sample, posture, motion.tilt)
-        stance.doubt, stance.trouble = (
-            stillness.doubt,
-            efforts.audit.trouble if efforts else stillness.trouble,
+        stance = self._stand_on(
+            wrenches or stillness.wrenches(span, posture, motion), sample, posture, motion.tilt
         )
+        stance.doubt, stance.trouble = stillness.doubt, efforts.trouble if efforts else stillness.trouble
         return stance
 
     def _stand_on(

@@ -57,7 +57,7 @@ NOISIEST: Final = 0.1
 """m/s: the most that is learnt as the usual speed of a foot that stands."""
 NOISE_MEMORY_S: Final = 1.0
 SMOOTHING_S: Final = 0.015
-"""Of the feet's speeds at that noise, and less for less: a change of feet is seen this much later, and the odometry climbs for it."""
+"""Of the feet's speeds at that noise, and less for less, since a change of feet is seen this much later."""
 FORCE_SMOOTHING_S: Final = 0.008
 
 
@@ -81,7 +81,7 @@ class Stillness:
 
     def forget(self) -> None:
         """The next posture does not follow on the last."""
-        self._before = None
+        self._before, self.doubt = None, 0.0
 
     def wrenches(self, span: float, posture: Posture, motion: Motion) -> list[Wrench]:
         """In the soles' frames. `motion` is the mean over `span` s, which is 0 if nothing came before."""
