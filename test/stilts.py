@@ -188,12 +188,12 @@ class Run:
     tilt: np.ndarray
     imu_velocity: np.ndarray
 
-    def noisy(self, gyro=0.002, accel=0.05, bias=0.0, encoders=0.0, force=0.0, seed=0):
+    def noisy(self, gyro=0.002, accel=0.05, bias=0.0, encoders=0.0, force=0.0, seed=0, accel_bias=0.0):
         random = np.random.default_rng(seed)
         return replace(
             self,
             gyro=self.gyro + random.normal(bias, gyro, self.gyro.shape),
-            accel=self.accel + random.normal(0, accel, self.accel.shape),
+            accel=self.accel + random.normal(accel_bias, accel, self.accel.shape),
             joints=self.joints + random.normal(0, encoders, self.joints.shape),
             wrenches=self.wrenches
             + random.normal(0, force, self.wrenches.shape) * [1, 1, 1, 0.05, 0.05, 0.05],

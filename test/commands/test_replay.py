@@ -104,27 +104,23 @@ def clean(walk):
 
 
 @needs_recordings
-@pytest.mark.parametrize(("name", "peer"), [("icub_walk", 0.78), ("icub_sway", 0.77), ("cassie_walk", 0.08)])
-def test_the_shared_recordings(tmp_path, name, peer):
-    bag, *options = setup_arguments(RECORDINGS / name)
-    truth = RECORDINGS / name / "truth.tum"
-    status, printed, _ = run(bag, tmp_path, *options, "--no-report", "--truth", truth)
-    assert status == 0
-    scored = score(np.loadtxt(truth), np.loadtxt(tmp_path / "estimate.tum"))
-    assert scored["tilt_deg"] <= peer + 0.15
-    assert figures(printed) == pytest.approx(scored, abs=2e-3)
-
-
-@needs_recordings
 @pytest.mark.parametrize(
     ("name", "limits"),
-    [("icub_walk", (0.76, 2.1, 1.0)), ("icub_sway", (0.70, 0.45, 0.5)), ("cassie_walk", (0.10, 0.5, 0.13))],
+    [
+        ("icub_walk", {"tilt_deg": 0.778, "rpe_cm": 1.633, "yaw_deg": 0.977}),
+        ("icub_sway", {"tilt_deg": 0.624, "rpe_cm": 0.366, "yaw_deg": 0.377}),
+        ("cassie_walk", {"tilt_deg": 0.10, "rpe_cm": 0.496, "yaw_deg": 0.13}),
+        ("g1_walk", {"late_deg": 0.06, "tilt_deg": 0.24, "rpe_cm": 0.75}),
+        ("h1_rough", {"late_deg": 0.06, "tilt_deg": 0.20, "rpe_cm": 1.1}),
+    ],
 )
 def test_the_defaults_keep_their_accuracy_on_the_recordings(name, limits, tmp_path):
     bag, *options = setup_arguments(RECORDINGS / name)
-    _, printed, _ = run(bag, tmp_path, *options, "--no-report", "--truth", RECORDINGS / name / "truth.tum")
-    found = [figures(printed)[figure] for figure in ("tilt_deg", "rpe_cm", "yaw_deg")]
-    np.testing.assert_array_less(found, limits)
+    truth = RECORDINGS / name / "truth.tum"
+    _, printed, _ = run(bag, tmp_path, *options, "--no-report", "--truth", truth)
+    scored = score(np.loadtxt(truth), np.loadtxt(tmp_path / "estimate.tum"))
+    assert figures(printed) == pytest.approx(scored, abs=2e-3)
+    assert {figure: scored[figure] for figure, limit in limits.items() if not scored[figure] < limit} == {}
 
 
 def test_the_tum_file_has_each_sample_at_its_own_stamp(walk, clean):
@@ -145,7 +141,7 @@ def test_the_csv_holds_what_the_library_gives(walk):
         sample = WALK.time[index], WALK.gyro[index], WALK.accel[index], joints, WALK.wrenches[index]
         estimate = estimator.step(*sample, yaw=WALK.yaw[index])
     same = "position linear_velocity angular_velocity tilt intermediate_tilt imu_velocity gyro gyro_bias"
-    attributes = {name: name for name in f"{same} anchor com com_velocity dcm".split()} | {
+    attributes = {name: name for name in f"{same} accel_bias anchor com com_velocity dcm".split()} | {
         "orientation": "orientation_xyzw",
         "imu_orientation": "imu_orientation_xyzw",
         "measured_velocity": "anchor_velocity_measurement",
@@ -165,19 +161,36 @@ def test_the_csv_holds_what_the_library_gives(walk):
 
 def test_the_report_is_one_page_with_every_chart(walk):
     page = Page(walk / "out/report.html")
-    assert page.tags.count("svg") == 8
+    assert page.tags.count("svg") == 10
     for title in (
         "Tilt",
         "Trajectory",
         "Contacts",
         "Velocity",
         "Status",
+        "Accelerometer bias",
+        "3 sigma",
         "Position error",
         "no problems found",
     ):
         assert title in page.text
     assert f"{figures((walk / 'printed').read_text())['drift_cm']:.3f} cm" in page.text
     assert all(link.startswith("#") for link in page.links) and "script" not in page.tags
+
+
+def test_the_report_lists_each_stretch_that_was_not_good(tmp_path):
+    lost = range(FIRST_NS + 3 * 10**9, FIRST_NS + 3_500_000_000)
+    write_bag(
+        tmp_path / "bag", [each for each in MESSAGES if each[0] != "/joint_states" or each[2] not in lost]
+    )
+    assert run(tmp_path / "bag", tmp_path / "out")[0] == 0
+    rows = re.findall(
+        r"<td>(.*?) s</td><td>(.*?) s</td><td>(.*?)</td>", (tmp_path / "out/report.html").read_text()
+    )
+    times = [(float(start), float(start) + float(length)) for start, length, _ in rows]
+    assert times == [pytest.approx((0.0, 0.9), abs=0.05), pytest.approx((3.1, 4.0), abs=0.1)]
+    assert rows[0][2] == "converging"
+    assert "no fresh data on joint_states" in rows[1][2]
 
 
 def test_names_stay_text(tmp_path):

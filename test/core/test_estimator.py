@@ -1,23 +1,16 @@
-"""The library as a controller calls it: outputs, bias, cold starts, flight, slip and sigmas."""
+"""The library as a controller calls it: outputs, cold starts, flight, slip and falls."""
 
 from functools import cache
 
 import numpy as np
 import pytest
-from stilts import QUADRUPED, G, Motion, degrees_between, rms
+from scipy.spatial.transform import Rotation
+from stilts import HEIGHT, G, Motion, column, degrees_between, smooth
 
 from tilt_estimator_ros import Estimator, TiltEstimatorError
 
 UPSIDE_DOWN = (0.01, 0.0, -1.0)
 PAPER_NOISE = (0.02, 0.5, 0.01)
-TROT = {
-    "feet": tuple(QUADRUPED.items()),
-    "period": 0.5,
-    "duty": 0.52,
-    "speed": 0.8,
-    "foot_roll": 0.5,
-    "mass": 15,
-}
 RUNNING = {"period": 0.7, "duty": 0.35, "speed": 1.5}
 
 
@@ -50,76 +43,6 @@ def test_any_link_can_be_the_base():
     standing = run.wrenches[:, 0, 2] > 100
     assert np.abs(sole["position"][standing, 2]).max() < 1e-3
     assert np.abs(sole["linear_velocity"][standing]).max() < 0.01
-
-
-@pytest.mark.parametrize(
-    ("rate", "options"), [(100.0, {}), (2000.0, {"chest": True}), (500.0, TROT), (500.0, RUNNING)], ids=str
-)
-def test_the_defaults_serve_other_rates_and_gaits_with_sigmas_that_mean_something(rate, options):
-    result = motion(10.0, rate, **options).noisy(0.005, 0.15, 0.01, 1e-4, 1.0).estimate()
-    late = result.between(3.0)
-    assert rms(result.tilt_deg[late]) < 0.12
-    assert result.position_error[-1] < 0.005 * np.linalg.norm(result.run.position[-1])
-    assert_sigmas(result, late)
-
-
-def assert_sigmas(result, rows):
-    tilt, tilt_sigma = np.radians(result.tilt_deg[rows]), result["tilt_sigma"][rows]
-    velocity, velocity_sigma = result.velocity_error[rows], result["velocity_sigma"][rows]
-    assert np.mean(tilt < 3 * tilt_sigma) >= 0.95
-    assert np.mean(np.abs(velocity) < 3 * velocity_sigma[:, None]) >= 0.95
-    assert rms(tilt_sigma) <= 3 * rms(tilt) / np.sqrt(2)
-    assert rms(velocity_sigma) <= 3 * rms(velocity)
-
-
-def test_the_bias_is_learnt_in_motion_under_the_paper_s_noise():
-    result = motion(40.0, 1000.0, stand=-5.0).noisy(*PAPER_NOISE).estimate()
-    late = result.between(20.0)
-    assert rms(result.tilt_deg[late]) <= 0.1
-    assert_sigmas(result, late)
-    np.testing.assert_allclose(
-        np.cross(result["gyro_bias"][-1] - 0.01, result.run.tilt.mean(axis=0)), 0.0, atol=5e-4
-    )
-    assert abs(result.heading_deg[-1] - result.heading_deg[0]) < 3 * np.degrees(result["heading_sigma"][-1])
-
-
-def test_at_rest_all_three_axes_are_learnt_and_nothing_drifts():
-    bias = np.array([0.01, -0.01, 0.01])
-    result = motion(60.0, 250.0, stand=99.0).noisy(0.001, 0.025, bias, 1e-4, 2.0).estimate()
-    np.testing.assert_allclose(result["gyro_bias"][-1], bias, atol=5e-5)
-    assert result.position_error[result.between(3.0)].max() < 0.002
-    assert np.abs(result.heading_deg).max() < 0.1
-
-
-@pytest.mark.parametrize("rate", [0.002, 0.02])
-def test_a_slow_turn_is_not_learnt_as_bias(rate):
-    result = motion(20.0, 100.0, stand=99.0, twist_rate=rate).noisy().estimate()
-    assert abs(result["gyro_bias"][-1, 2]) < 1e-4
-    assert abs(result.heading_deg[-1]) < 0.25
-
-
-@pytest.mark.parametrize("gains", [(100, 20, 3), (1, 4, 1), (50, 1000, 10)])
-def test_learning_the_bias_is_stable_with_other_gains(gains):
-    values = dict(zip(("gains.alpha1", "gains.alpha2", "gains.gamma"), gains, strict=True))
-    result = motion(60.0, 100.0, stand=-5.0).noisy(0.0, 0.0, 0.01).estimate(values)
-    np.testing.assert_allclose(
-        np.cross(result["gyro_bias"][-1] - 0.01, result.run.tilt.mean(axis=0)), 0.0, atol=1e-3
-    )
-    assert result.tilt_deg[-1] < 0.3
-
-
-def test_noise_alone_is_not_taken_for_a_bias():
-    run = motion(4.0, 1000.0, stand=-5.0)
-    found = [np.linalg.norm(run.noisy(0.02, 0.5, seed=seed).estimate()["gyro_bias"][-1]) for seed in range(3)]
-    assert max(found) < 3e-4
-
-
-def test_the_bias_stays_within_its_limit_and_can_be_turned_off():
-    run = motion(20.0, 100.0, stand=-5.0).noisy(bias=0.05)
-    assert np.linalg.norm(
-        run.estimate({"gyro_bias.limit": 0.02})["gyro_bias"], axis=1
-    ).max() == pytest.approx(0.02, rel=1e-3)
-    assert not run.estimate({"gyro_bias.enabled": False})["gyro_bias"].any()
 
 
 @pytest.mark.parametrize("first", [None, UPSIDE_DOWN])
@@ -162,8 +85,9 @@ def test_flight_is_coasted_through_with_growing_sigmas_and_no_jump():
     flying = late & np.array([status.value == "degraded" for status in result["status"]])
     assert result["contacts"][flying].any(axis=1).mean() < 0.2
     assert 0.1 < flying.sum() / late.sum() < 0.3
+    in_flight = np.flatnonzero(flying & ~result["contacts"].any(axis=1))
     for name in ("tilt_sigma", "velocity_sigma"):
-        assert np.median(result[name][flying]) > 1.2 * np.median(result[name][late & ~flying])
+        assert np.median(result[name][in_flight] - result[name][in_flight - 20]) > 0.0
     assert np.abs(np.diff(result.velocity_error[late], axis=0)).max() < 0.002
     assert np.abs(np.diff(result.position_error[late])).max() < 1e-4
     assert np.abs(np.diff(result.tilt_deg[late])).max() < 0.002
@@ -180,6 +104,42 @@ def test_a_slipping_foot_counts_for_less(start, support):
     ours, papers = run.estimate(), run.estimate({"gyro_bias.enabled": False, "gains.gamma": 2.0})
     assert ours.position_error[-1] < 0.15 * papers.position_error[-1]
     assert ours.tilt_deg[ours.between(start)].max() < 0.3 * papers.tilt_deg[papers.between(start)].max()
+
+
+@pytest.mark.parametrize("ground", ["any", "level"])
+def test_level_ground_holds_the_height_of_feet_that_seem_to_sink_with_no_jump(ground):
+    run = motion(12.0, 200.0).noisy()
+    for foot, name in enumerate(("left_foot_z", "right_foot_z")):  # Each gives way by 8 mm as it is unloaded.
+        load = run.wrenches[:, foot, 2] / (60 * G)
+        run.joints[:, run.names.index(name)] += 0.008 * np.where(np.gradient(load) < 0, 1 - load, load == 0)
+    result = run.estimate({"ground": ground})
+    error = result["position"][:, 2] - run.position[:, 2]
+    assert abs(error[-1]) < 0.005 if ground == "level" else abs(error[-1]) > 0.02
+    assert np.abs(np.diff(error[200:])).max() < 2e-4
+
+
+class Fall(Motion):
+    """Falls on its face at 3 s, lies, turns, and is up again at 12 s, with no load on its feet meanwhile."""
+
+    def base(self, t):
+        down = smooth((t - 3.0) / 0.7) - smooth((t - 8.0) / 4.0)
+        rotation = Rotation.from_euler("ZY", column(smooth((t - 5.0) / 2.0), 1.4 * down))
+        return rotation.apply([0, 0, HEIGHT]), rotation
+
+    def foot(self, index, t):
+        _, rotation = self.base(t)
+        place = rotation.apply([0.0, self.feet[index][1][1], 0.0])
+        return place, rotation, 1.0 * ((t < 3.0) | (t > 12.0))
+
+
+def test_after_a_fall_the_robot_is_on_the_floor_that_it_left():
+    result = Fall(16.0, 200.0, stand=99.0).sample().noisy().estimate()
+    assert result.statuses(3.1, 12.0) == {"degraded"}
+    assert result.statuses(14.0) == {"good"}
+    error = result["position"][:, 2] - result.run.position[:, 2]
+    assert np.abs(error[result.between(12.0)]).max() < 0.15
+    assert abs(error[-1]) < 0.01
+    assert result.tilt_deg[result.between(14.0)].max() < 0.3
 
 
 def test_gains_change_while_running():

@@ -8,7 +8,7 @@ from scipy.spatial.transform import Rotation
 
 from tilt_estimator_ros import TiltEstimatorError
 from tilt_estimator_ros.report.comparison import Comparison
-from tilt_estimator_ros.report.scoring import score
+from tilt_estimator_ros.report.scoring import MOST_MARKS, Scorer, score
 from tilt_estimator_ros.report.trace import MOST_STRETCHES, Trace
 
 
@@ -47,7 +47,15 @@ TRUTH = circle(TIME)
 def test_another_origin_and_heading_are_no_error():
     figures = score(TRUTH, seen_from(TRUTH, Rotation.from_euler("z", 2.5), [1, 2, 3]))
     assert figures == pytest.approx(dict.fromkeys(figures, 0), abs=1e-9)
-    assert list(figures) == ["tilt_deg", "wobble_deg", "rpe_cm", "drift_cm", "yaw_deg"]
+    assert list(figures) == [
+        "tilt_deg",
+        "wobble_deg",
+        "rpe_cm",
+        "drift_cm",
+        "yaw_deg",
+        "late_deg",
+        "height_cm",
+    ]
 
 
 def test_known_errors():
@@ -55,12 +63,23 @@ def test_known_errors():
     sinking[:, 3] -= 0.01 * TIME
     assert score(TRUTH, sinking)["rpe_cm"] == pytest.approx(2)
     assert score(TRUTH, sinking)["drift_cm"] == pytest.approx(7)
+    assert score(TRUTH, sinking)["height_cm"] == pytest.approx(7)
     turning = seen_from(TRUTH, Rotation.from_euler("z", 60 * TIME[:, None], degrees=True))
     assert score(TRUTH, turning)["yaw_deg"] == pytest.approx(420)
     still = np.tile([0.0, 0, 0, 0, 0, 0, 0, 1], (len(TIME), 1))
     still[:, 0] = TIME
     figures = score(still, seen_from(still, Rotation.from_euler("x", 2, degrees=True)))
     assert (figures["tilt_deg"], figures["wobble_deg"]) == pytest.approx((2, 0), abs=1e-5)
+
+
+def test_the_second_half_of_a_long_run_is_found_in_bounded_memory():
+    still = np.zeros((3 * MOST_MARKS, 8))
+    still[:, 0], still[:, 7] = np.arange(len(still)) / 1000, 1.0
+    lean = np.where(still[:, :1] < 1.5 + 0.5 * still[-1, 0], 3.0, 1.0)
+    scorer = Scorer()
+    scorer.add(still[3000:], seen_from(still, Rotation.from_euler("x", lean, degrees=True))[3000:])
+    assert scorer.figures()["late_deg"] == pytest.approx(1.0, abs=1e-3)
+    assert len(scorer._marks) <= MOST_MARKS
 
 
 def test_what_cannot_be_scored_is_refused():
@@ -76,7 +95,7 @@ def test_what_cannot_be_scored_is_refused():
 @needs_recordings
 @pytest.mark.parametrize("name", ["icub_walk", "icub_sway"])
 def test_it_agrees_with_the_recordings_own_scorer(name):
-    reference = runpy.run_path(str(RECORDINGS / "score.py"))["score"]
+    reference = runpy.run_path(str(RECORDINGS / "score.py"))["full_score"]
     truth = np.loadtxt(RECORDINGS / name / "truth.tum")
     estimate = np.delete(wandering(truth), np.s_[500:520], axis=0)
     assert score(truth, estimate) == pytest.approx(reference(truth, estimate), rel=1e-6)

@@ -27,7 +27,7 @@ from .drop import Drop
 from .estimate import Estimate, Status
 from .feet import Feet, Motion, Stance
 from .guide import Guide
-from .health import DISAGREE, OVERRULED_S, Health
+from .health import Health
 from .legs import BRIEF_S, SMOOTHING_S, Legs
 from .noise import Beat, Bend
 from .observer import Gains, Observer
@@ -145,7 +145,6 @@ class Fusion:
             guide.doubt(tuning.SPEED, tuning.OUTLIER * abs(norm(guide.felt) - 1.0))
         if legs.disputed_s and (error := legs.overrule(observer.tilt)):
             guide.doubt(error, tuning.LEAN)
-            self._health.contradict(DISAGREE, OVERRULED_S)
         return turn
 
     def _review(self, period: Period, posture: Posture | None) -> None:
@@ -154,10 +153,7 @@ class Fusion:
         t, health, postures, standing = period.duration, self._health, self._postures, self._standing.still
         self._rest = rest = self._rest if legs.trust > 0.5 else Rest()
         joints, axis = self._pick(postures.last.joints), ZERO if standing else observer.tilt
-        learn = health.trouble != DISAGREE and legs.disputed_s < BRIEF_S
-        odometry.heading.undo(
-            guide.review(period, legs, learn, rest.take(period, joints, axis, guide.imu_noise))
-        )
+        odometry.heading.undo(guide.review(period, legs, rest.take(period, joints, axis, guide.imu_noise)))
         self._period, self._pull = Period(guide.gyro_bias, guide.accel_bias), guide.pull
         if self._drop and not legs.landed:
             self._drop.review(observer.intermediate)
@@ -165,7 +161,7 @@ class Fusion:
         else:
             observer.follow(guide.share, guide.filter.velocity, guide.felt)
 
-        health.compare(observer.intermediate, observer.tilt, guide.scatter.value)
+        health.compare(observer.intermediate, observer.tilt, guide.scatter.value, legs.overruled_s > 0.0)
         health.contradict(guide.fault)
         gap = sub(observer.tilt, unit(guide.felt))
         health.judge(t, guide.spread.felt_tilt + dot(gap, gap), legs.unsupported_s, legs.disputed_s)

@@ -9,7 +9,7 @@ from ..model.vectors import GRAVITY, ZERO, Vector, add_scaled, dot, norm, scale,
 from ..settings.parameters import Parameters
 from . import tuning
 from .filter import Filter, Spread
-from .legs import Legs
+from .legs import BRIEF_S, Legs
 from .noise import ImuNoise, LegsNoise, Level
 from .period import Period
 from .rest import Block
@@ -57,9 +57,10 @@ class Guide:
         self.filter.doubt(velocity, tilt)
         self.spread, self.legs_noise = self.filter.spread(), LegsNoise()
 
-    def review(self, period: Period, legs: Legs, learn: bool, rests: list[Block]) -> float:
+    def review(self, period: Period, legs: Legs, rests: list[Block]) -> float:
         """One step of the filter. Returns the angle that the heading went through in true rests."""
         kalman, t, supported = self.filter, period.duration, period.supported
+        learn = legs.disputed_s < BRIEF_S and not legs.overruled_s and self._feels_gravity()
         kalman.predict(period)
         before = kalman.spread()
         turn, push = self.imu_noise.over(period, unit(kalman.vertical))
@@ -100,8 +101,10 @@ class Guide:
             self.gamma += (2.0 * turn / (before.felt_tilt + 2.0 * turn) - t * self.gamma) / (
                 tuning.STEP_S + t
             )
-        # An accelerometer that feels little gravity gives no direction to hurry after.
-        self.pull = scale(learnt / (t * max(1.0 - learnt, 0.01)) if norm(self.felt) > 0.7 else 0.0, self.felt)
+        self.pull = scale(learnt / (t * max(1.0 - learnt, 0.01)) if self._feels_gravity() else 0.0, self.felt)
+
+    def _feels_gravity(self) -> bool:
+        return norm(self.felt) > 0.7
 
     def _rest(self, block: Block) -> bool:
         """Take the gyro's mean for its bias, unless a known bias would grow by so much that the floor must turn."""

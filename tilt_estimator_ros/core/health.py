@@ -9,7 +9,6 @@ from .legs import BRIEF_S
 START_S: Final = 0.9
 CALM_S: Final = 0.5
 """The least time of convergence after a start or a gap, and that for which a trouble is remembered."""
-OVERRULED_S: Final = 1.2
 SKID_S: Final = 0.2
 """The IMU bridges a slip this short."""
 LARGEST_TILT: Final = 0.05
@@ -39,12 +38,12 @@ class Health:
         if trouble:
             self.trouble, self._troubled_s = trouble, max(self._troubled_s, calm_s)
 
-    def compare(self, intermediate: Vector, tilt: Vector, scatter: float) -> None:
+    def compare(self, intermediate: Vector, tilt: Vector, scatter: float, overruled: bool) -> None:
         """Once converged, the observer's two stages must agree, and the legs with the IMU."""
         gap = sub(intermediate, tilt)
         along = dot(gap, tilt)
         apart = dot(gap, gap) - along * along > LARGEST_TILT**2 or abs(along) > 0.3
-        if not self._waiting_s and (apart or scatter > LARGEST_RESIDUAL**2):
+        if overruled or (not self._waiting_s and (apart or scatter > LARGEST_RESIDUAL**2)):
             self.contradict(DISAGREE)
 
     def judge(self, dt: float, tilt_variance: float, unsupported_s: float, disputed_s: float) -> None:

@@ -25,7 +25,7 @@ class Legs:
         self.anchor = self.velocity = ZERO
         self.trust = self.scatter = 0.0
         """From 1, down to 0 when the feet slip or none is down; and their mean squared residual, in (m/s)^2."""
-        self.unsupported_s, self.disputed_s, self.landed = 0.0, 0.0, False
+        self.unsupported_s, self.disputed_s, self.overruled_s, self.landed = 0.0, 0.0, 0.0, False
         self._before: Posture | None = posture
         self._residuals = [ZERO] * len(posture.soles)
         self._expected = self._least = self._lead = self._slipped = ZERO
@@ -54,7 +54,7 @@ class Legs:
     ) -> None:
         """The IMU `expected` a velocity. A foot whose squared residual from it is `tolerance` counts for half."""
         before, self._before, self._expected = self._before, after, expected
-        anchor = step = ZERO
+        anchor, step, self.overruled_s = ZERO, ZERO, max(self.overruled_s - dt, 0.0)
         trust, scatter, best, keep = 0.0, 0.0, -1.0, SMOOTHING_S / (SMOOTHING_S + dt)
         for foot, share in enumerate(stance.shares):
             if not share or before is None or after is None:
@@ -87,7 +87,7 @@ class Legs:
         impossible = norm(self._least) > FASTEST_SLIP or abs(dot(self._least, tilt)) > FASTEST_SINKING
         if self.disputed_s <= (BRIEF_S if impossible else LONGEST_SLIP_S):
             return 0.0
-        self._lead, self.disputed_s = add(self._lead, self._slipped), 0.0
+        self._lead, self.disputed_s, self.overruled_s = add(self._lead, self._slipped), 0.0, LONGEST_SLIP_S
         return norm(self._least)
 
     def displacement(self, dt: float) -> Vector:

@@ -81,11 +81,11 @@ class Odometry:
         floor is then taken to be where the feet left it. `anchor` is None without support.
         """
         self._rising, up = 0.0, vertical_in(self.orientation)
-        if self.settling or posture is None or (anchor is None and not hanging):
+        if posture is None or (anchor is None and not hanging):
             return
         lowest = min([dot(sole, up) for sole, _ in posture.soles]) if anchor is None else dot(anchor, up)
         height = self.position[2] + lowest
-        if self._floor is not None and (self._level_ground or self._lost or hanging):
+        if self._floor is not None and not self.settling and (self._level_ground or self._lost or hanging):
             self._lost = hanging or abs(self._floor - height) > ON_THE_FLOOR
             self._rising = max(
                 -FASTEST_LEVELLING, min((self._floor - height) / (2.0 * CATCH_UP_S), FASTEST_LEVELLING)

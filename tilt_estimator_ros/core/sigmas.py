@@ -11,7 +11,7 @@ from .observer import Observer
 from .period import Period
 
 WORST_AXIS: Final = 0.75
-"""Its share of the tilt's variance: between a half and all."""
+"""Its share of an error's variance."""
 LASTING_S: Final = 2.0
 """The legs' errors are not white: the filter cannot average them over longer than this."""
 PLANNER: Final = 0.01
@@ -70,7 +70,7 @@ class Uncertainty:
         gyro, accel = guide.imu_noise.gyro.value, guide.imu_noise.accel.value
         velocity = guide.spread.velocity + 0.5 * max(self._velocity_gap, dot(gap, gap))
         velocity += guide.legs_noise.density / LASTING_S
-        velocity += gyro * dot(base, base) + self._joints_noise.add(t, dot(bend, bend) / 18.0)
+        velocity += gyro * dot(base, base) + self._joints_noise.add(t, WORST_AXIS * dot(bend, bend) / 6.0)
         return Sigmas(
             tilt, sqrt(velocity), self._heading + tilt, self._position + tilt, sqrt(gyro), sqrt(accel)
         )

@@ -3,20 +3,22 @@
 import numpy as np
 
 from ..bags.output_bag import LONGEST_GAP_S
-from ..core.estimate import Estimate
+from ..core.estimate import Estimate, Status
 from .comparison import Comparison
 from .scoring import lean
+from .stretches import Stretches
 from .tables import STATUSES, Tables
 from .trace import Trace
 
 BATCH_ROWS = 1000
+DRAWN = ("position", "anchor", "linear_velocity", "contact", "load", "gyro_bias", "accel_bias")
 
 
 class History:
     """Takes estimates one by one, and works on them in batches."""
 
     def __init__(self, tables: Tables, comparison: Comparison | None) -> None:
-        self.trace = Trace()
+        self.trace, self.stretches = Trace(), Stretches()
         self.comparison = comparison
         self.status_counts = np.zeros(len(STATUSES), int)
         self.start_s = self.duration_s = 0.0
@@ -24,19 +26,21 @@ class History:
         self._latest_s = 0.0
         self._stamps_ns: list[int] = []
         self._rows: list[bytes] = []
+        self._reasons: list[str | None] = []
 
     def add(self, stamp_ns: int, estimate: Estimate) -> None:
         self._stamps_ns.append(stamp_ns)
         self._rows.append(self._tables.row(estimate))
+        self._reasons.append(None if estimate.status is Status.GOOD else estimate.reason)
         if len(self._rows) >= BATCH_ROWS:
             self.flush()
 
     def flush(self) -> None:
         """Work off the estimates that are waiting."""
-        stamps_ns, rows = self._stamps_ns, self._rows
+        stamps_ns, rows, reasons = self._stamps_ns, self._rows, self._reasons
         if not rows:
             return
-        self._stamps_ns, self._rows = [], []
+        self._stamps_ns, self._rows, self._reasons = [], [], []
         values = self._tables.write(stamps_ns, rows)
 
         times = np.array([stamp_ns / 10**9 for stamp_ns in stamps_ns])
@@ -46,13 +50,16 @@ class History:
         elapsed = self.duration_s + np.cumsum(np.where((steps > 0) & (steps < LONGEST_GAP_S), steps, 0.0))
         self._latest_s, self.duration_s = times[-1], elapsed[-1]
 
+        for time, reason in zip(elapsed.tolist(), reasons, strict=True):
+            self.stretches.add(time, reason)
         status = values["status"] == np.arange(len(STATUSES))
         self.status_counts += status.sum(axis=0)
         self.trace.add(
             time=elapsed,
             status=status,
             lean=lean(values["orientation"]),
-            **{name: values[name] for name in ("position", "anchor", "linear_velocity", "contact", "load")},
+            tilt_sigma=values["sigma"][:, :1],
+            **{name: values[name] for name in DRAWN},
         )
         if self.comparison:
             self.comparison.add(np.column_stack([times, values["position"], values["orientation"], elapsed]))

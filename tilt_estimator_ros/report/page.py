@@ -11,6 +11,7 @@ from ..settings.parameters import Parameters
 from .history import History
 from .plots import NARROW, WIDE, Chart, charts
 from .scoring import FIGURES, SETTLE_S
+from .stretches import Stretches
 from .tables import STATUSES
 
 _LABELS = {
@@ -19,6 +20,8 @@ _LABELS = {
     "rpe_cm": ("Error over 2 s", " cm"),
     "drift_cm": ("Position drift", " cm"),
     "yaw_deg": ("Heading drift", "°"),
+    "late_deg": ("Late tilt error", "°"),
+    "height_cm": ("Height drift", " cm"),
 }
 
 _STYLE = f"""
@@ -48,6 +51,8 @@ figcaption {{ display: flex; flex-wrap: wrap; align-items: baseline; gap: 0 8px;
 .legend i {{ display: inline-block; width: 12px; height: 3px; margin: 0 4px 3px 10px; border-radius: 2px; }}
 svg {{ display: block; width: 100%; }}
 svg text {{ font-family: inherit !important; }}
+th, td {{ padding: 3px 18px 0 0; text-align: left; vertical-align: top; }}
+td:not(:last-child) {{ white-space: nowrap; }}
 summary {{ font-weight: 600; cursor: pointer; }}
 @media (max-width: 860px) {{ body {{ padding: 12px; }} main {{ display: block; }} }}
 """
@@ -80,6 +85,7 @@ def render(
 <dl class="card">{_tiles(history, figures)}</dl>
 {_problems(problems)}
 <main>{_column(wide)}{_column(narrow)}</main>
+{_stretches(history.stretches)}
 {_definitions() if figures else ""}
 <details class="card"><summary>Parameters that were set</summary>
 <pre>{escape(dump_parameters(parameters.given))}</pre></details>
@@ -113,6 +119,27 @@ def _problems(problems: Sequence[Problem]) -> str:
         for each in sorted(problems, key=lambda each: each.severity != "error")
     ]
     return f'<section class="card"><h2>Problems</h2><ul>{"".join(items)}</ul></section>' if items else ""
+
+
+def _stretches(stretches: Stretches) -> str:
+    if not stretches.count:
+        return ""
+    rows = "".join(
+        f"<tr><td>{each.start:.3f} s</td><td>{each.end - each.start:.3f} s</td>"
+        f"<td>{escape('; then '.join(each.reasons))}</td></tr>"
+        for each in stretches.listed
+    )
+    unlisted = stretches.count - len(stretches.listed)
+    more = (
+        f"<p>And {unlisted:,} more: see the column <code>status</code> of estimate.csv.</p>"
+        if unlisted
+        else ""
+    )
+    return (
+        f'<details class="card"{" open" * (stretches.count <= 20)}>'
+        f"<summary>Stretches that were not good: {stretches.count:,}</summary>"
+        f"<table><tr><th>From</th><th>For</th><th>Reason</th></tr>{rows}</table>{more}</details>"
+    )
 
 
 def _column(column: Iterable[Chart]) -> str:

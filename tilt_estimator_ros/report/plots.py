@@ -20,6 +20,7 @@ from .trace import Trace
 
 COLOURS = ("#2563c9", "#e07a1f", "#1a9988", "#9455c4", "#c9426b", "#7a8a1e")
 TRUTH, ANCHOR, MUTED, GRID = "#1c2430", "#b9c3d1", "#5d6878", "#e6eaf0"
+BAND = "#cfdcf3"
 STATUS_COLOURS = {"good": "#3aa66a", "converging": "#f0b429", "degraded": "#d64545"}  # in drawing order
 WIDE, NARROW = 8.6, 4.1
 """Chart widths in inches, in the proportion of the page's columns."""
@@ -58,8 +59,12 @@ def charts(history: History, feet: Sequence[str]) -> tuple[list[Chart], list[Cha
         matplotlib.rcdefaults()
         matplotlib.rcParams.update(_STYLE)
         wide = [_tilt(history, comparison), _velocity(history), _contacts(history, feet), _status(history)]
-        narrow = [_trajectory(history, comparison)]
-        if comparison:
+        wide += [
+            _bias(history, "gyro_bias", "Gyro bias", "mrad/s", 1000),
+            _bias(history, "accel_bias", "Accelerometer bias", "m/s²", 1),
+        ]
+        narrow = [_trajectory(history, comparison), _tilt_error(history, comparison)]
+        if comparison and comparison.scorer.count:
             narrow += _errors(history, comparison)
     return wide, narrow
 
@@ -110,6 +115,27 @@ def _status(history: History) -> Chart:
     return Chart("Status", "blank where there is no estimate", legend, _svg(axes, "status"))
 
 
+def _bias(history: History, name: str, title: str, unit: str, scale: float) -> Chart:
+    axes = _time_axes(history, WIDE, 1.05)
+    legend = _lines(axes, history.trace, scale * history.trace.line(name), ["x", "y", "z"])
+    axes.yaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
+    return Chart(title, f"in the IMU's frame, in {unit}", legend, _svg(axes, name))
+
+
+def _tilt_error(history: History, comparison: Comparison | None) -> Chart:
+    """The scale is that of the settled estimate: a start's sigma is far larger."""
+    trace, axes = history.trace, _time_axes(history, NARROW, 1.6)
+    band = 3.0 * np.degrees(trace.high("tilt_sigma")[:, 0])
+    axes.fill_between(trace.low("time")[:, 0], 0.0, band, color=BAND, linewidth=0)
+    legend, top = [("3 sigma", BAND)], np.percentile(band, 90)
+    if comparison:
+        error = np.degrees(comparison.trace.line("tilt_error"))
+        legend += _lines(axes, comparison.trace, error, ["error"])
+        top = max(top, np.percentile(error, 98))
+    axes.set_ylim(0.0, 1.2 * top)
+    return Chart("Tilt error", "in degrees", legend, _svg(axes, "tilt_error"))
+
+
 def _trajectory(history: History, comparison: Comparison | None) -> Chart:
     axes = _axes(NARROW, 2.9 if comparison else NARROW)
     path, anchor = history.trace.path("position"), history.trace.path("anchor")
@@ -129,13 +155,13 @@ def _trajectory(history: History, comparison: Comparison | None) -> Chart:
 
 def _errors(history: History, comparison: Comparison) -> list[Chart]:
     since = f"after the first {SETTLE_S:g} s"
-    errors = [("tilt_error", "Tilt error", "in degrees", np.degrees(1))]
-    if comparison.scorer.count:
-        errors.append(("position_error", "Position error", f"in cm, {since}", 100))
-        errors.append(("heading_error", "Heading error", f"in degrees, {since}", np.degrees(1)))
+    errors = [
+        ("position_error", "Position error", f"in cm, {since}", 100),
+        ("heading_error", "Heading error", f"in degrees, {since}", np.degrees(1)),
+    ]
     result = []
     for name, title, caption, scale in errors:
-        axes = _time_axes(history, NARROW, 1.05)
+        axes = _time_axes(history, NARROW, 1.6)
         _lines(axes, comparison.trace, scale * comparison.trace.line(name), [title])
         axes.yaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
         result.append(Chart(title, caption, [], _svg(axes, name)))

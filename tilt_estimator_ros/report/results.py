@@ -2,14 +2,13 @@
 
 import os
 import shutil
-import signal
-import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from tempfile import mkdtemp
 
 from ..errors import TiltEstimatorError
+from ..signals import signals_held
 from .console import say
 
 TUM, CSV, REPORT, BAG = "estimate.tum", "estimate.csv", "report.html", "estimate_bag"
@@ -37,14 +36,14 @@ def staged(out: Path, inputs: Iterable[Path]) -> Iterator[Path]:
         except KeyboardInterrupt:
             say(f"interrupted: nothing in {out} has changed")
             raise
-        with _signals_held():
+        with signals_held():
             _move_into_place(staging, out)
     except BrokenPipeError:
         raise
     except OSError as error:
         raise TiltEstimatorError(f"cannot write to {out}: {error.strerror or error}") from error
     finally:
-        with _signals_held():
+        with signals_held():
             if staging:
                 shutil.rmtree(staging, ignore_errors=True)
             for folder in created:
@@ -86,19 +85,3 @@ def _move_into_place(staging: Path, out: Path) -> None:
         for source, target in reversed(done):
             target.rename(source)
         raise
-
-
-@contextmanager
-def _signals_held() -> Iterator[None]:
-    """Put off Ctrl-C and termination until the block is over."""
-    on_main_thread = threading.current_thread() is threading.main_thread()
-    numbers = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP) if on_main_thread else ()
-    held: list[int] = []
-    handlers = {each: signal.signal(each, lambda number, _: held.append(number)) for each in numbers}
-    try:
-        yield
-    finally:
-        for number, handler in handlers.items():
-            signal.signal(number, handler)
-        if held:
-            signal.raise_signal(held[0])

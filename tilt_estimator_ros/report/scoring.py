@@ -14,6 +14,7 @@ WINDOW_S = 2.0
 EARLY_S, SAME_STAMP_S = 1e-5, 0.002
 """An estimate counts as at a true pose's stamp from this much before it to this much after."""
 LEAST_COVER = 0.9
+MOST_MARKS = 65536
 
 FIGURES = {
     "tilt_deg": "RMS angle between the true and the estimated vertical",
@@ -21,6 +22,8 @@ FIGURES = {
     "rpe_cm": "RMS error of the displacement over 2 s",
     "drift_cm": "Error of the displacement from start to end",
     "yaw_deg": "Error of the change in heading from start to end",
+    "late_deg": "The tilt's error over the second half, when the biases should have been learnt",
+    "height_cm": "Error of the change in height from start to end",
 }
 
 
@@ -86,6 +89,8 @@ class Scorer:
     def __init__(self) -> None:
         self.count = 0
         self._tilt_squares = 0.0
+        self._marks, self._stride = np.zeros((1, 2)), 1
+        """The count and the tilt's sum of squares at every so many pairs, to find the second half's by."""
         self._offset_sum = np.zeros(3)
         self._offset_squares = 0.0
         self._windows = 0
@@ -96,7 +101,7 @@ class Scorer:
     def add(self, truth: np.ndarray, estimate: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Count one or more pairs. Return their errors since the first pair: heading (rad), position (m)."""
         offset = np.cross(vertical(truth[:, 4:8]), vertical(estimate[:, 4:8]))
-        self._tilt_squares += float(np.sum(tilt_error(truth, estimate) ** 2))
+        self._mark(self._tilt_squares + np.cumsum(tilt_error(truth, estimate) ** 2))
         self._offset_sum += offset.sum(axis=0)
         self._offset_squares += float(np.sum(offset**2))
 
@@ -120,6 +125,13 @@ class Scorer:
         new = track[-len(new) :]
         return self._first[HEADING] - new[:, HEADING], _displacement_error(self._first, new)
 
+    def _mark(self, sums: np.ndarray) -> None:
+        self._tilt_squares = float(sums[-1])
+        counts = self.count + 1 + np.arange(len(sums))
+        self._marks = np.vstack([self._marks, np.column_stack([counts, sums])[counts % self._stride == 0]])
+        while len(self._marks) > MOST_MARKS:
+            self._marks, self._stride = self._marks[::2], 2 * self._stride
+
     def aligned(self, true_positions: np.ndarray) -> np.ndarray:
         """Move true positions (m) into the estimate's frame, so that the two agree at the first pair."""
         return turned(true_positions - self._first[TRUE], -self._first[HEADING]) + self._first[ESTIMATED]
@@ -128,12 +140,17 @@ class Scorer:
         """Return the FIGURES so far. `rpe_cm` is NaN until the pairs span WINDOW_S."""
         last, mean_offset = self._recent[-1], self._offset_sum / self.count
         wobble_squared = max(0.0, self._offset_squares / self.count - float(mean_offset @ mean_offset))
+        half = self.count // 2
+        late_squares = self._tilt_squares - float(np.interp(half, *self._marks.T))
+        moved = last - self._first
         return {
             "tilt_deg": math.degrees(math.sqrt(self._tilt_squares / self.count)),
             "wobble_deg": math.degrees(math.sqrt(wobble_squared)),
             "rpe_cm": 100 * math.sqrt(self._window_squares / self._windows) if self._windows else math.nan,
             "drift_cm": 100 * float(_displacement_error(self._first, last)),
             "yaw_deg": abs(math.degrees(last[HEADING] - self._first[HEADING])),
+            "late_deg": math.degrees(math.sqrt(max(late_squares, 0.0) / (self.count - half))),
+            "height_cm": 100 * abs(float(moved[ESTIMATED][2] - moved[TRUE][2])),
         }
 
 

@@ -40,6 +40,8 @@ def _groups(feet: Sequence[str]) -> list[tuple[str, Sequence[str], str, int]]:
         ("contact", feet, "0/1", 0),
         ("load", feet, "N", 3),
         ("share", feet, "1", 6),
+        ("status", [""], "", 0),
+        ("accel_bias", "xyz", "m/s^2", 6),
     ]
 
 
@@ -52,12 +54,11 @@ class Tables:
         header: list[str] = []
         self._decimals: list[int] = []
         for name, parts, unit, decimals in _groups(feet):
-            self._slices[name] = slice(len(header), len(header) + len(parts))
-            header += [f"{name}_{part} [{unit}]" for part in parts]
+            self._slices.setdefault(name, slice(len(header), len(header) + len(parts)))
+            header += [f"{name}_{part} [{unit}]" if unit else name for part in parts]
             self._decimals += [decimals] * len(parts)
-        self._slices["status"] = slice(len(header), None)
-        self._pack = struct.Struct(f"{len(header) + 1}d").pack
-        csv.writer(table, lineterminator="\n").writerow(["time [s]", *header, "status"])
+        self._pack = struct.Struct(f"{len(header)}d").pack
+        csv.writer(table, lineterminator="\n").writerow(["time [s]", *header])
 
     def row(self, estimate: Estimate) -> bytes:
         """Return every number of an estimate as doubles, in the order of the CSV's columns."""
@@ -86,6 +87,7 @@ class Tables:
             *estimate.loads,
             *estimate.shares,
             STATUSES.index(estimate.status),
+            *estimate.accel_bias,
         )
 
     def write(self, stamps_ns: list[int], rows: list[bytes]) -> dict[str, np.ndarray]:
@@ -94,6 +96,11 @@ class Tables:
         values = np.frombuffer(b"".join(rows)).reshape(len(rows), -1)
         pose = spell(values[:, :7], self._decimals[:7], " ")
         self._tum.write(lines(spell_billionths(stamps, [9], " "), pose))
-        numbers, status = spell(values[:, :-1], self._decimals, ","), _STATUS_TEXT[values[:, -1].astype(int)]
-        self._table.write(lines(spell_billionths(stamps, [9], ","), numbers, status))
+        at, decimals = self._slices["status"].start, self._decimals
+        status = _STATUS_TEXT[values[:, at].astype(int)]
+        before, after = (
+            spell(values[:, :at], decimals[:at], ","),
+            spell(values[:, at + 1 :], decimals[at + 1 :], ","),
+        )
+        self._table.write(lines(spell_billionths(stamps, [9], ","), before, status, after))
         return {name: values[:, columns] for name, columns in self._slices.items()}
