@@ -1,8 +1,8 @@
-"""Accuracy on the recordings, beside the IMU-only filter vqf, and on generated walks with exact truth.
+"""Accuracy on the recordings, beside GTSAM and vqf, and on generated walks with exact truth.
 
     python benchmarks/accuracy.py [RECORDINGS]
 
-RECORDINGS is a folder of folders that each hold bag/, robot.urdf, params.yaml and truth.tum.
+RECORDINGS is a folder of folders that each hold bag/, robot.urdf, params.yaml and truth.tum. Needs `pip install gtsam`.
 """
 
 import sys
@@ -11,10 +11,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from peers import by_gtsam, by_vqf
 from scipy.spatial.transform import Rotation
-from vqf import VQF
 
-from tilt_estimator_ros import Estimate, Estimator, load_parameters, read_urdf
+from tilt_estimator_ros import Estimate, Estimator, Status, load_parameters, read_urdf
 from tilt_estimator_ros.bags.reader import Bag
 from tilt_estimator_ros.commands.setup import connect, feed
 from tilt_estimator_ros.pipeline import Pipeline
@@ -23,10 +23,18 @@ from tilt_estimator_ros.sim.kinematic import kinematic_walk
 from tilt_estimator_ros.sim.recording import Recording
 
 PAPER = {"gyro_bias.enabled": False, "gains.gamma": 2.0}
-GYRO, ACCEL, BIAS, SEEDS = 0.02, 0.5, 0.01, range(5)
+GYRO, ACCEL, BIAS, SEEDS = 0.02, 0.5, 0.01, range(3)
+IMUS = {
+    "unbiased": (0.005, 0.04, 0.0, 0.0),
+    "ordinary": (0.005, 0.04, 0.003, 0.05),
+    "noisy": (0.014, 0.35, 0.01, 0.05),
+}
+"""The noise of a sample at 500 Hz, and the bias, of the gyro and the accelerometer."""
 
 
-def replayed(folder: Path, overrides: dict[str, Any]) -> tuple[np.ndarray, list[Estimate]]:
+def replayed(
+    folder: Path, overrides: dict[str, Any], bag: str = "bag", preset: str = ""
+) -> tuple[np.ndarray, list[Estimate]]:
     """The TUM rows and the estimates of one recording."""
     rows, estimates = [], []
 
@@ -34,35 +42,76 @@ def replayed(folder: Path, overrides: dict[str, Any]) -> tuple[np.ndarray, list[
         rows.append((stamp_ns / 1e9, *estimate.position, *estimate.orientation_xyzw))
         estimates.append(estimate)
 
-    parameters = load_parameters(folder / "params.yaml", overrides)
+    parameters = load_parameters(preset or folder / "params.yaml", overrides)
     pipeline = Pipeline(read_urdf(folder / "robot.urdf"), parameters, keep, lambda line: None)
-    with Bag(folder / "bag") as bag:
-        feed(bag, connect(bag, pipeline)[0])
+    with Bag(folder / bag) as opened:
+        feed(opened, connect(opened, pipeline)[0])
     pipeline.finish()
     return np.array(rows), estimates
 
 
-def by_vqf(rows: np.ndarray, estimates: list[Estimate]) -> np.ndarray:
-    """vqf with its defaults, at the mean time step, carried to the base by the same kinematics."""
-    gyro, accel = (np.array([each.gyro for each in estimates]), np.array([each.accel for each in estimates]))
-    imu = VQF(float(np.diff(rows[:, 0]).mean())).updateBatch(gyro, accel)["quat6D"][:, [1, 2, 3, 0]]
-    to_base = Rotation.from_quat(
-        [each.imu_orientation_xyzw for each in estimates]
-    ).inv() * Rotation.from_quat(rows[:, 4:])
-    return np.hstack([rows[:, :4], (Rotation.from_quat(imu) * to_base).as_quat()])
+def against_peers(folder: Path, truth: np.ndarray) -> None:
+    """Print a row for each figure. The peers get the samples and the contacts of the run without biases."""
+    unbiased = replayed(folder, PAPER)
+    tracks = (replayed(folder, {})[0], unbiased[0], by_gtsam(*unbiased, truth), by_vqf(*unbiased))
+    scores = [score(truth, rows) for rows in tracks]
+    for figure in ("tilt_deg", "late_deg", "rpe_cm", "yaw_deg"):
+        cells = [f"{each[figure]:.3f}" for each in scores]
+        print(f"| {folder.name} | {figure} | {' | '.join(cells[:3])} | {cells[3] * (figure != 'rpe_cm')} |")
+
+
+def by_source(folder: Path, truth: np.ndarray) -> None:
+    """Print a row for each way of finding the contacts that the recording allows, and one for level ground."""
+    runs = {
+        "wrench": ({},),
+        "wrench, level": ({"ground": "level"},),
+        "kinematics": ({"contact.source": "kinematics"},),
+    }
+    if (folder / "lowstate").is_dir():
+        runs["lowstate"] = ({}, "lowstate", folder.name.partition("_")[0])
+    for name, arguments in runs.items():
+        rows, estimates = replayed(folder, *arguments)
+        figures = score(truth, rows)
+        cells = [f"{figures[figure]:.3f}" for figure in ("tilt_deg", "late_deg", "rpe_cm", "height_cm")]
+        print(f"| {folder.name} | {name} | {' | '.join(cells + sigma_figures(truth, rows, estimates))} |")
+
+
+def sigma_figures(truth: np.ndarray, rows: np.ndarray, estimates: list[Estimate]) -> list[str]:
+    """The share that is good, and over that: the velocity's error in cm/s, and how each error fits its sigma."""
+    at = np.searchsorted(truth[:, 0], rows[:, 0] - 1e-3).clip(max=len(truth) - 1)
+    good = np.array([each.status is Status.GOOD for each in estimates])
+    true = Rotation.from_quat(truth[at, 4:]).inv()
+    tilt = true.apply([0, 0, 1]) - Rotation.from_quat(rows[:, 4:]).inv().apply([0, 0, 1])
+    velocity = true.apply(np.gradient(truth[:, 1:4], truth[:, 0], axis=0)[at]) - [
+        each.linear_velocity for each in estimates
+    ]
+    sigmas = np.array([(each.tilt_sigma, each.velocity_sigma) for each in estimates])[good]
+    speed = 100 * rms(np.linalg.norm(velocity[good], axis=1))
+    return [
+        f"{good.mean():.0%}",
+        f"{speed:.2f}",
+        fit(tilt[good], sigmas[:, 0], 2),
+        fit(velocity[good], sigmas[:, 1], 3),
+    ]
+
+
+def fit(errors: np.ndarray, sigmas: np.ndarray, axes: int) -> str:
+    """The share of the errors' lengths that is beyond 3 sigma, and the sigma over the RMS error on one axis."""
+    lengths = np.linalg.norm(errors, axis=1)
+    return f"{np.mean(lengths > 3 * sigmas):.1%}, {axes**0.5 * rms(sigmas) / rms(lengths):.1f}"
 
 
 def recordings(root: Path) -> None:
-    """Print the table."""
-    print("| Recording | Figure | Defaults | The paper's (5, 9.8, 2) | vqf |\n|---|---|---|---|---|")
-    for folder in sorted(path.parent for path in root.glob("*/truth.tum")):
-        truth, unbiased = np.loadtxt(folder / "truth.tum"), replayed(folder, PAPER)
-        ours, papers, vqf = (
-            score(truth, rows) for rows in (replayed(folder, {})[0], unbiased[0], by_vqf(*unbiased))
-        )
-        for figure in ("tilt_deg", "rpe_cm", "yaw_deg"):
-            alone = "" if figure == "rpe_cm" else f"{vqf[figure]:.3f}"
-            print(f"| {folder.name} | {figure} | {ours[figure]:.3f} | {papers[figure]:.3f} | {alone} |")
+    """Print the two tables."""
+    truths = {path.parent: np.loadtxt(path) for path in sorted(root.glob("*/truth.tum"))}
+    print("| Recording | Figure | Defaults | The paper's (5, 9.8, 2) | GTSAM | vqf |")
+    for folder, truth in truths.items():
+        against_peers(folder, truth)
+    print(
+        "\n| Recording | Input | tilt_deg | late_deg | rpe_cm | height_cm | Good | Velocity | Tilt fit | Velocity fit |"
+    )
+    for folder, truth in truths.items():
+        by_source(folder, truth)
 
 
 def run(walk: Recording, first_tilt: Any = None) -> dict[str, np.ndarray]:
@@ -76,16 +125,26 @@ def run(walk: Recording, first_tilt: Any = None) -> dict[str, np.ndarray]:
     )
     table = np.array(
         [
-            (*e.tilt, *e.linear_velocity, *e.position, *e.orientation_xyzw, e.tilt_sigma, e.velocity_sigma)
+            (
+                *e.tilt,
+                *e.linear_velocity,
+                *e.position,
+                *e.orientation_xyzw,
+                e.tilt_sigma,
+                e.velocity_sigma,
+                e.status is Status.GOOD,
+            )
             for e in steps
         ]
     )
     turned = Rotation.from_quat(table[:, 9:13]) * Rotation.from_quat(walk.orientation_xyzw).inv()
     return {
+        "chord": table[:, :3] - walk.tilt,
         "tilt": 2.0 * np.arcsin(0.5 * np.linalg.norm(table[:, :3] - walk.tilt, axis=1)),
         "velocity": table[:, 3:6] - walk.linear_velocity,
         "moved": np.linalg.norm(table[:, 6:9] - table[0, 6:9], axis=1),
         "heading": np.degrees(turned.as_rotvec()[:, 2]),
+        "good": table[:, 15] > 0,
         "tilt_sigma": table[:, 13],
         "velocity_sigma": table[:, 14],
     }
@@ -105,28 +164,19 @@ def spread(name: str, values: list[float], digits: int = 3) -> None:
 
 def generated() -> None:
     """Print the figures of the generated walks."""
-    walk = kinematic_walk(60.0, stand=0.0)
-    runs = [run(walk.with_noise(GYRO, ACCEL, BIAS, seed)) for seed in SEEDS]
-    late = [{name: values[20_000:] for name, values in each.items()} for each in runs]
-    spread("walk, tilt RMS after 20 s (deg)", [np.degrees(rms(each["tilt"])) for each in late])
-    spread(
-        "walk, heading drift in 60 s (deg)",
-        [abs(each["heading"][-1] - each["heading"][0]) for each in runs],
-        1,
-    )
-    spread(
-        "tilt within 3 sigma (%)", [100 * np.mean(each["tilt"] < 3 * each["tilt_sigma"]) for each in late], 1
-    )
-    spread(
-        "tilt sigma / RMS an axis", [2**0.5 * rms(each["tilt_sigma"]) / rms(each["tilt"]) for each in late], 1
-    )
-    within = [100 * np.mean(np.abs(each["velocity"].T) < 3 * each["velocity_sigma"]) for each in late]
-    spread("velocity within 3 sigma (%)", within, 1)
-    spread(
-        "velocity sigma / RMS an axis",
-        [rms(each["velocity_sigma"]) / rms(each["velocity"]) for each in late],
-        1,
-    )
+    print("\n| Walk | IMU | Tilt after 20 s | Tilt fit, after 20 s | Tilt fit, all | Velocity fit, all |")
+    for turn in (0.0, 12.0):
+        walk = kinematic_walk(40.0, 500.0, stand=2.0, turn=turn)
+        for name, (gyro, accel, gyro_bias, accel_bias) in IMUS.items():
+            runs = [run(walk.with_noise(gyro, accel, gyro_bias, seed, accel_bias)) for seed in SEEDS]
+            each = {key: np.concatenate([one[key] for one in runs]) for key in runs[0]}
+            good = each["good"]
+            late = good & np.tile(walk.time > 20.0, len(runs))
+            tilts = " | ".join(fit(each["chord"][rows], each["tilt_sigma"][rows], 2) for rows in (late, good))
+            velocity = fit(each["velocity"][good], each["velocity_sigma"][good], 3)
+            print(
+                f"| {'turning' if turn else 'straight'} | {name} | {np.degrees(rms(each['tilt'][late])):.3f} | {tilts} | {velocity} |"
+            )
 
     for name, stand in (("standing", 9.0), ("in mid-walk", 0.0)):
         start = kinematic_walk(4.0, stand=stand)

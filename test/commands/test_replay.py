@@ -305,7 +305,7 @@ def test_two_samples_make_a_report_and_one_is_too_few(walk, tmp_path):
     first = write_bag(tmp_path / "two", MESSAGES[: 2 * tick])
     status, printed, lines = run(first, tmp_path, "--truth", walk / "truth.tum")
     assert (status, printed) == (0, "") and any("no errors were measured" in line for line in lines)
-    assert Page(tmp_path / "report.html").tags.count("svg") == 6
+    assert Page(tmp_path / "report.html").tags.count("svg") == 8
 
 
 def test_a_base_whose_z_points_down_is_plotted_from_there(walk, tmp_path):

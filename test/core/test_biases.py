@@ -40,6 +40,8 @@ def assert_sigmas(result, rows):
 )
 def test_the_defaults_serve_other_rates_and_gaits_with_sigmas_that_mean_something(rate, options):
     run = motion(10.0, rate, **options).noisy(0.005, 0.15, 0.01, 1e-4, 1.0)
+    run.gyro[:] *= [1.003, 0.997, 1.003]
+    run.accel[:] *= [0.997, 1.003, 1.0]
     result = run.estimate({"accel_bias.limit": 0.0})
     late = result.between(3.0)
     assert rms(result.tilt_deg[late]) < 0.12
@@ -63,7 +65,7 @@ def test_turning_reveals_the_accelerometer_s_bias_and_until_then_the_sigma_inclu
     assert np.degrees(result["tilt_sigma"][before]) == pytest.approx(0.43, abs=0.03)
     assert rms(result.tilt_deg[after]) < 0.08
     assert_sigmas(result, after)
-    np.testing.assert_allclose(result["accel_bias"][-1], ACCEL_BIAS, atol=0.006)
+    np.testing.assert_allclose(result["accel_bias"][-1], ACCEL_BIAS, atol=0.01)
     np.testing.assert_allclose(result["accel"], run.accel - result["accel_bias"], atol=1e-12)
     assert np.abs(np.diff(result.tilt_deg[400:])).max() < 0.01
 

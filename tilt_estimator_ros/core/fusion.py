@@ -65,7 +65,7 @@ class Fusion:
         self._observer, self._guide, self._health = Observer(tilt), Guide(parameters, tilt, error), Health()
         self._odometry = Odometry(posture, tilt, parameters["ground"] == "level")
         self._uncertainty = Uncertainty(parameters["covariance.tilt_floor"])
-        self._sigmas, self._legs = Sigmas(1.0, 1.0, 0.0, 0.0, 0.0, 0.0), Legs(posture)
+        self._sigmas, self._legs = Sigmas(1.0, 1.0, 1.0, 1.0, 0.0, 0.0), Legs(posture)
         self._gyro, self._accel, self._beat = Bend(gyro), Bend(accel), Beat()
         self._period, self._rest, self._pull = Period(ZERO, ZERO), Rest(), ZERO
         self._drop = None if self._guided else Drop(error)

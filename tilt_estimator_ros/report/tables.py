@@ -11,7 +11,7 @@ from ..core.estimate import Estimate, Status
 from .decimals import lines, spell, spell_billionths
 
 STATUSES = tuple(Status)
-_STATUS_TEXT = np.array([[status.value] for status in STATUSES], "S16").view(np.uint8)
+_STATUS_TEXT = np.array([[f"{status.value},"] for status in STATUSES], "S16").view(np.uint8)
 _NO_MEASUREMENT = (0.0, 0.0, 0.0, 0)
 
 
