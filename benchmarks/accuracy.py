@@ -174,9 +174,8 @@ def generated() -> None:
             late = good & np.tile(walk.time > 20.0, len(runs))
             tilts = " | ".join(fit(each["chord"][rows], each["tilt_sigma"][rows], 2) for rows in (late, good))
             velocity = fit(each["velocity"][good], each["velocity_sigma"][good], 3)
-            print(
-                f"| {'turning' if turn else 'straight'} | {name} | {np.degrees(rms(each['tilt'][late])):.3f} | {tilts} | {velocity} |"
-            )
+            error = np.degrees(rms(each["tilt"][late]))
+            print(f"| {'turning' if turn else 'straight'} | {name} | {error:.3f} | {tilts} | {velocity} |")
 
     for name, stand in (("standing", 9.0), ("in mid-walk", 0.0)):
         start = kinematic_walk(4.0, stand=stand)

@@ -33,7 +33,8 @@ def by_gtsam(rows: np.ndarray, estimates: list[Estimate], truth: np.ndarray) -> 
         if now is not before:
             gyro, accel = np.add(now.gyro, before.gyro) / 2, np.add(now.accel, before.accel) / 2
             smoother.predict(gyro, accel, now.time - before.time)
-        if now.contacts != told or now.time - told_at >= CONTACT_PERIOD_S:
+        told = tuple(np.logical_and(told, now.contacts).tolist())
+        if now.time - told_at >= CONTACT_PERIOD_S:
             smoother.processContacts(
                 [_contact(now, foot, told) for foot, down in enumerate(now.contacts) if down]
             )
