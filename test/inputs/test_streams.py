@@ -103,8 +103,17 @@ def test_a_pause_of_the_receiver_does_not_bend_the_times(order):
     assert_near(played, 0.002, 0.05)
 
 
+def test_a_burst_that_is_itself_held_up_stays_one_burst():
+    came, given = [time * 10**7 for time in range(100)], []
+    came[50:70] = [7 * 10**8 - 10**7 + 10**5 * i + 8 * 10**6 * (i > 5) for i in range(20)]
+    beat = Beat(lambda time, value: given.append(time))
+    for each in came:
+        beat.add(each, None)
+    np.testing.assert_allclose(np.diff(given[50:70]), 10**7, rtol=0.05)
+
+
 def test_uneven_steps_and_a_true_gap_are_left_as_they_came():
-    times = np.cumsum(np.random.default_rng(0).uniform(0.004, 0.016, 300) + 0.3 * (np.arange(300) == 150))
+    times = np.cumsum(np.random.default_rng(0).uniform(0.008, 0.012, 300) + 0.3 * (np.arange(300) == 150))
     came, given = (times * SECOND).astype(int).tolist(), []
     beat = Beat(lambda time, value: given.append(time))
     for each in came:

@@ -1,4 +1,4 @@
-"""The real node on a maker's topic, over DDS, and under a middleware that says little of a message."""
+"""The real node, over DDS, on messages with no stamps: a maker's, and those timed by their arrivals."""
 
 import signal
 import subprocess
@@ -9,8 +9,10 @@ import numpy as np
 import pytest
 
 pytest.importorskip("rclpy")
+from builtin_interfaces.msg import Time
 from lowstate import HG, generated, states_of, write_states
 from robot_side import PATIENCE_S, rows, until
+from rosgraph_msgs.msg import Clock
 from stilts import Motion
 from wire import START, messages_of
 
@@ -116,3 +118,21 @@ def test_with_no_arrival_times_or_sequence_numbers_a_pause_costs_no_sample(robot
     assert rows(diagnostics)["estimate"][1]["lost samples"] == "unknown"
     stamps = [each.header.stamp.sec * 10**9 + each.header.stamp.nanosec for each in odometry()]
     assert np.median(np.diff(stamps[100:120])) > 0.005e9
+
+
+def test_receive_time_uses_every_sample_under_a_clock_ten_times_slower(robot):
+    run = Motion(0.6, 1000.0, stand=9.0).sample().noisy()
+    stream = [each.changed(time=-START / 1e9) for each in messages_of(run)]
+    robot.start(*robot.files(run, time_source="receive", use_sim_time=True))
+    odometry = robot.listen("tilt_estimator/odom", ODOMETRY)
+    clock = robot.node.create_publisher(Clock, "clock", 10)
+    clock_at = [Clock(clock=Time(sec=100, nanosec=tick * 10**7)) for tick in range(len(stream) // 40)]
+    robot.connect(stream)
+    clock.publish(clock_at[0])
+    robot.meet()
+    for tick, message in enumerate(clock_at):
+        clock.publish(message)
+        robot.play(stream[40 * tick : 40 * tick + 40], pause=0.001)
+    until(lambda: odometry.count() > 0.9 * len(run.time))
+    stamps = [each.header.stamp.sec + each.header.stamp.nanosec / 1e9 for each in odometry()]
+    assert min(np.diff(stamps)) > 0.0 and stamps[-1] == pytest.approx(100.0, abs=PATIENCE_S)

@@ -16,8 +16,6 @@ LEAST_SPACING: Final = 10_000
 """Times that are made here are at least this far apart."""
 LONGEST_WAIT: Final = SECOND // 30
 """How long messages that come ever later may still be one burst."""
-BURST: Final = 500_000.0
-"""Messages that have queued come closer together than this."""
 MOST_HELD: Final = 2048
 MEMORY: Final = 1500
 """The period is a mean over about a third of this many messages."""
@@ -107,10 +105,7 @@ class Beat:
         held.append((came, value))
         count = len(held)
         late = self._lateness(count)
-        if count > 1 and not self._steady and came - held[-2][0] > min(half, BURST):
-            self._promptest = count - 1  # The burst is over, and has not caught up.
-            self._accept_loss()
-        elif late <= (half if self._steady or count > 1 else 3.0 * half):
+        if late <= (half if self._steady or count > 1 else 3.0 * half):
             self._give(count, came - round((1.0 - PULL) * max(late, 0.0)) if self._steady else came)
             self._learn(came, 0.0)
         elif count == 1 or late <= self._lateness(self._promptest) - half:
