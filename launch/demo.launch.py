@@ -29,7 +29,11 @@ def processes(context: LaunchContext) -> list[Action]:
     setup = LaunchSetup.from_arguments(given | {"robot": "hrp2"})
     player = setup.node(None, sys.executable, arguments=["-m", "tilt_estimator_ros.demo.loop"])
     estimator = setup.estimator(startup_timeout=STARTUP_S, ground="level")
-    ours = [each | {"prefix": interrupt_held()} for each in (estimator, player)]
+    held = interrupt_held()
+    ours = [
+        estimator | {"prefix": held, "exec_name": "tilt_estimator_node"},
+        player | {"prefix": held, "exec_name": "demo_player"},
+    ]
     nodes = [setup.state_publisher(), *ours, *([setup.rviz()] if setup.with_rviz else [])]
     # Made-up sensor data must not reach a robot on the network.
     return [Node(**each, additional_env=loopback_environment(), on_exit=Shutdown()) for each in nodes]

@@ -21,8 +21,8 @@ def demonstrate(recording: Recording, out: Path) -> None:
         odometry = run_live(recording, ["--params-file", str(folder / "params.yaml")])
         print(f"\nThe node answered {len(odometry)} of {len(recording.time)} IMU samples on ~/odom.")
         figures, faults = judge(recording.truth, odometry)
-        for figure, value in figures.items():
-            print(f"  {figure:<11}{value:7.3f}  (limit {LIMITS[figure]:g})  {FIGURES[figure]}", flush=True)
+        for figure, limit in LIMITS.items():
+            print(f"  {figure:<11}{figures[figure]:7.3f}  (limit {limit:g})  {FIGURES[figure]}", flush=True)
         replay(folder / "bag", recording.urdf, recording.parameters, out, truth=folder / "truth.tum")
     print(f"\nPlots, from a replay of the same messages: {out / 'report.html'}")
     if faults:

@@ -80,8 +80,10 @@ def channels(parameters: Parameters, estimator: Modelled) -> list[Channel]:
         )
 
     with_root = parameters["publish_tf"]
-    root_alone = messages.transforms(odom, root, True, "")
-    whole = channel("/tf", TF, "footprint", messages.transforms(odom, root, with_root, footprint), "")
+    root_alone = messages.transforms(odom, root, True, "", root == base)
+    whole = channel(
+        "/tf", TF, "footprint", messages.transforms(odom, root, with_root, footprint, root == base), ""
+    )
 
     def encode_tf(stamp_ns: int, estimate: Estimate) -> bytes:
         """The footprint rides along in some of the root's messages, at its own rate."""

@@ -36,8 +36,8 @@ STATUS_COLOURS: Final[dict[Status, Vector]] = {
     Status.CONVERGING: (1.0, 0.75, 0.0),
     Status.DEGRADED: (0.9, 0.1, 0.1),
 }
-FORCE_COLOUR: Final[Vector] = (0.95, 0.45, 0.1)
-TEXT_COLOUR: Final[Vector] = (1.0, 1.0, 1.0)
+FORCE_COLOUR: Vector = (0.95, 0.45, 0.1)
+TEXT_COLOUR: Vector = (1.0, 1.0, 1.0)
 SPHERES: Final[dict[str, Vector]] = {
     "anchor": (0.95, 0.85, 0.1),
     "com": (0.15, 0.45, 0.95),

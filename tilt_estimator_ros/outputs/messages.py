@@ -73,8 +73,11 @@ def odometry(frame: str, base: str) -> Encoder:
     return encode
 
 
-def transforms(frame: str, root: str, with_root: bool, footprint: str) -> Encoder:
-    """A TFMessage: the odometry frame to the root link, and the root link to a footprint if one is named."""
+def transforms(frame: str, root: str, with_root: bool, footprint: str, is_base: bool) -> Encoder:
+    """A TFMessage: the odometry frame to the root link, and the root link to a footprint if one is named.
+
+    `is_base` says that the root is the base, whose position is known already.
+    """
     template = Template().fixed("I", with_root + bool(footprint))
     if with_root:
         template.header(frame).string(root).open("d", 7)
@@ -85,7 +88,7 @@ def transforms(frame: str, root: str, with_root: bool, footprint: str) -> Encode
     def encode(stamp: int, estimate: Estimate) -> bytes:
         time, posture = divmod(stamp, SECOND), estimate.posture
         offset, turn = posture.root
-        position = estimate.position if posture.root is posture.base else estimate.placed(offset)
+        position = estimate.position if is_base else estimate.placed(offset)
         orientation = compose(estimate.imu_orientation_xyzw, turn)
         values = (*time, *position, *orientation) if with_root else ()
         if not footprint:
