@@ -7,6 +7,7 @@ import pytest
 from footless import G, Run, hops, trot, walk, without_ankle_roll, worn
 from scipy.optimize import minimize
 
+from tilt_estimator_ros import Estimator
 from tilt_estimator_ros.core.feet.stillness import pivot
 
 
@@ -47,6 +48,16 @@ def test_in_flight_no_foot_is_down_and_the_status_and_the_sigma_say_so():
     assert not run.good[flying].any()
     assert run.velocity_error < 0.05
     assert run.drift < 0.06
+
+
+def test_it_finds_the_feet_from_a_tilt_that_is_far_off():
+    recording = walk(stand=0.0, stair=0.14)
+    estimator = Estimator(recording.urdf, recording.parameters.updated({"contact.source": "kinematics"}))
+    estimator.reset((1.0, 0.0, -0.3))
+    for row in zip(recording.time, recording.gyro, recording.accel, recording.joints, strict=True):
+        estimate = estimator.step(*row)
+    assert estimate.tilt == pytest.approx(recording.tilt[-1], abs=0.02)
+    assert estimate.linear_velocity == pytest.approx(recording.linear_velocity[-1], abs=0.03)
 
 
 def test_when_no_foot_stands_still_it_says_that_it_cannot_tell():

@@ -51,8 +51,8 @@ AIR: Final = 0.02
 UPRIGHT: Final = 0.7
 """The cosine of the lean, from the feet to the centre of mass, beyond which they cannot carry the robot."""
 ASTRAY: Final = 0.25
-"""m/s: feet that seem to move this fast for `ASTRAY_S` are not known to be the right ones."""
-ASTRAY_S: Final = 0.3
+"""m/s: feet that seem to move this fast for a step's time are not known to be the right ones."""
+STEP_S: Final = 0.3
 NOISIEST: Final = 0.1
 """m/s: the most that is learnt as the usual speed of a foot that stands."""
 NOISE_MEMORY_S: Final = 1.0
@@ -72,6 +72,8 @@ class Stillness:
         ]
         self._before: Posture | None = None
         self._accel: Vector = ZERO
+        self._weight: Vector = ZERO
+        """The accelerometer, smoothed: a little, and over a step."""
         self._noise = STILL * STILL
         self._astray = 0.0
         """Running means of squared speeds: the stillest foot's, and those of the feet that were chosen."""
@@ -86,12 +88,16 @@ class Stillness:
     def wrenches(self, span: float, posture: Posture, motion: Motion) -> list[Wrench]:
         """In the soles' frames. `motion` is the mean over `span` s, which is 0 if nothing came before."""
         self._follow(span, posture, motion)
-        up, lift = motion.tilt, max(dot(self._accel, motion.tilt), 0.0)
-        claims = self._claims(posture.com, motion)
-        total = sum(claims)
-        air = AIR * max(1.0 - lift / LIGHT, 0.0)
-        anchor = self._weigh_doubt(span, [claim / total for claim in claims], total / (total + air))
-        if dot(unit(sub(posture.com, anchor), up), up) < UPRIGHT:
+        up, com, middle = motion.tilt, posture.com, ZERO
+        for sole in self._soles:
+            middle = add_scaled(middle, 1.0 / len(self._soles), sole.point)
+        # Neither test may hang on the tilt alone: a wrong one would keep out the feet that could correct it.
+        axis = unit(sub(com, middle), up)
+        lift = max(dot(self._accel, up), dot(self._accel, axis), 0.0)
+        claims = self._claims(com, motion)
+        total, air = sum(claims), AIR * max(1.0 - lift / LIGHT, 0.0)
+        self._weigh_doubt(span, [claim / total for claim in claims], total / (total + air))
+        if dot(unit(self._weight, axis), axis) < UPRIGHT:
             lift, self.trouble = 0.0, "the feet are not under the robot: it lies, sits or hangs"
         wrenches: list[Wrench] = []
         for sole, pose, claim in zip(self._soles, posture.soles, claims, strict=True):
@@ -102,12 +108,12 @@ class Stillness:
     def _follow(self, span: float, posture: Posture, motion: Motion) -> None:
         before, self._before = self._before, posture
         if before is None or not span:
-            self._accel = motion.accel
+            self._accel = self._weight = motion.accel
             for sole, pose in zip(self._soles, posture.soles, strict=True):
                 sole.place(pose, motion.tilt)
             return
-        fresh = span / (FORCE_SMOOTHING_S + span)
-        self._accel = combine(1.0 - fresh, self._accel, fresh, motion.accel)
+        self._accel = _smoothed(self._accel, motion.accel, span / (FORCE_SMOOTHING_S + span))
+        self._weight = _smoothed(self._weight, motion.accel, span / (STEP_S + span))
         turn, stillest = from_rotation_vector(scale(span, motion.gyro)), NOISIEST * NOISIEST
         fresh = span / (SMOOTHING_S * self._noise / stillest + span)
         variance = self._noise + motion.velocity_sigma * motion.velocity_sigma
@@ -133,22 +139,17 @@ class Stillness:
             claims.append(still * still * low / (1.0 + dot(aside, aside) / (UNDER * UNDER)))
         return claims
 
-    def _weigh_doubt(self, span: float, shares: list[float], grounded: float) -> Vector:
-        """Set `doubt` by how the feet's velocities differ, and `trouble` by their size. Returns the anchor."""
-        anchor, mean, square = ZERO, ZERO, 0.0
+    def _weigh_doubt(self, span: float, shares: list[float], grounded: float) -> None:
+        """Set `doubt` by how the feet's velocities differ, and `trouble` by their size."""
+        mean, square = ZERO, 0.0
         for sole, share in zip(self._soles, shares, strict=True):
-            anchor, mean = add_scaled(anchor, share, sole.point), add_scaled(mean, share, sole.velocity)
+            mean = add_scaled(mean, share, sole.velocity)
             square += share * dot(sole.velocity, sole.velocity)
         astray = grounded * min(square, 4.0 * ASTRAY * ASTRAY)
-        self._astray += span / (ASTRAY_S + span) * (astray - self._astray)
-        if self._astray > ASTRAY * ASTRAY:
-            self.doubt, self.trouble = (
-                sqrt(self._astray),
-                "no foot stands still, so it is not known which is down",
-            )
-        else:
-            self.doubt, self.trouble = sqrt(grounded * max(square - dot(mean, mean), 0.0)), ""
-        return anchor
+        self._astray += span / (STEP_S + span) * (astray - self._astray)
+        lost = self._astray > ASTRAY * ASTRAY
+        self.doubt = sqrt(self._astray if lost else grounded * max(square - dot(mean, mean), 0.0))
+        self.trouble = "no foot stands still, so it is not known which is down" if lost else ""
 
 
 class _Sole:
@@ -184,15 +185,19 @@ class _Sole:
         self.spot = ball_contact(self._ball, rotation, motion.tilt) if self._ball else ZERO
         self.point, step = leg_step(turn, before, after, self.spot)
         drift = add_scaled(motion.velocity, -1.0 / span, step)
-        self.velocity = self._drift = combine(1.0 - fresh, self._drift, fresh, drift)
+        self.velocity = self._drift = _smoothed(self._drift, drift, fresh)
         if self._radius:
             turned = to_rotation_vector(compose(inverse(before[1]), compose(turn, rotation)))
-            self._spin = combine(1.0 - fresh, self._spin, fresh / span, turned)
+            self._spin = _smoothed(self._spin, scale(1.0 / span, turned), fresh)
             self.spot = pivot(
                 unrotate(rotation, self._drift), self._spin, variance / (PIVOT * PIVOT), self._radius
             )
             self.point = transform(after, self.spot)
             self.velocity = add(self._drift, rotate(rotation, cross(self._spin, self.spot)))
+
+
+def _smoothed(old: Vector, new: Vector, fresh: float) -> Vector:
+    return combine(1.0 - fresh, old, fresh, new)
 
 
 def pivot(drift: Vector, spin: Vector, damping: float, radius: float) -> Vector:
