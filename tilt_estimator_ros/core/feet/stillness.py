@@ -51,7 +51,7 @@ AIR: Final = 0.02
 UPRIGHT: Final = 0.7
 """The cosine of the lean, from the feet to the centre of mass, beyond which they cannot carry the robot."""
 ASTRAY: Final = 0.25
-"""m/s: feet that seem to move this fast for a step's time are not known to be the right ones."""
+"""m/s: a foot this fast does not stand, even on a real robot's soft pads."""
 STEP_S: Final = 0.3
 NOISIEST: Final = 0.1
 """m/s: the most that is learnt as the usual speed of a foot that stands."""
@@ -75,8 +75,9 @@ class Stillness:
         self._weight: Vector = ZERO
         """The accelerometer, smoothed: a little, and over a step."""
         self._noise = STILL * STILL
+        """The running mean of the stillest foot's squared speed."""
         self._astray = 0.0
-        """Running means of squared speeds: the stillest foot's, and those of the feet that were chosen."""
+        """The share of the last step's time in which no foot stood still."""
         self.doubt = 0.0
         self.trouble = ""
         """Both as `Stance` has them."""
@@ -145,10 +146,10 @@ class Stillness:
         for sole, share in zip(self._soles, shares, strict=True):
             mean = add_scaled(mean, share, sole.velocity)
             square += share * dot(sole.velocity, sole.velocity)
-        astray = grounded * min(square, 4.0 * ASTRAY * ASTRAY)
-        self._astray += span / (STEP_S + span) * (astray - self._astray)
-        lost = self._astray > ASTRAY * ASTRAY
-        self.doubt = sqrt(self._astray if lost else grounded * max(square - dot(mean, mean), 0.0))
+        moving = min([norm(sole.velocity) for sole in self._soles]) > ASTRAY
+        self._astray += span / (STEP_S + span) * ((grounded if moving else 0.0) - self._astray)
+        lost = self._astray > 0.5
+        self.doubt = sqrt(grounded * max(square - dot(mean, mean), 0.0)) + (ASTRAY if lost else 0.0)
         self.trouble = "no foot stands still, so it is not known which is down" if lost else ""
 
 
