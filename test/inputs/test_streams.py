@@ -141,7 +141,7 @@ def test_whatever_the_arrivals_every_message_gets_a_later_time_than_the_last(see
 # Faults of a topic
 
 
-@pytest.mark.parametrize("topic", ["", "joint_states"], ids=["all", "joints"])
+@pytest.mark.parametrize("topic", ["", "joint_states", "wrench"], ids=["all", "joints", "feet"])
 def test_stamps_from_a_slow_clock_are_an_error_that_receive_time_mends(topic):
     stream = spoil(STREAM, topic, lambda each: each.changed(time=np.floor(each.time * 10.0 + 1e-6) / 10.0))
     error = next(each for each in Played(RUN, stream).errors if "10 times a second" in each.text)

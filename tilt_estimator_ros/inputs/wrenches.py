@@ -92,6 +92,8 @@ class WrenchStream(Queued):
         if stamp < self._used:
             self.drop("late", "that came out of order")
             return False
+        if self.whole and stamp == self._used:
+            self._shared_stamps += 1
         self._wrench = value
         return True
 
