@@ -47,6 +47,7 @@ def built(tmp_path_factory):
     root = copy_of_checkout(tmp_path_factory.mktemp("built") / "a cöpy", ["first.py", "second.py"])
     for name, text in FILES.items():
         (root / f"tilt_estimator_ros/{name}.py").write_text(text)
+    (root / "tilt_estimator_ros/trial.py").write_text("from .second import twice\nprint(twice())\n")
     assert "Compiling 2 modules" in run(*COMPILE, cwd=root)
     return root
 
@@ -97,6 +98,12 @@ def test_a_failed_build_names_the_line_and_the_source_runs(root):
     edit(root / "tilt_estimator_ros/second.py", "-> int", "-> str")
     assert "second.py:5: error" in run(*COMPILE, cwd=root, status=1)
     assert probe(root).startswith("84 py py uncompiled: the build failed (tilt_estimator_ros/second.py:5")
+
+
+def test_binaries_that_do_not_behave_as_the_source_are_not_used(root):
+    (root / "tilt_estimator_ros/trial.py").write_text("from .first import answer\nprint(answer(2.0))\n")
+    assert "failed their trial (TypeError: int object expected" in run(*COMPILE, cwd=root, status=1)
+    assert probe(root).startswith("84 py py uncompiled: the binaries failed their trial")
 
 
 @pytest.mark.parametrize("version", ["", "0.942"])

@@ -10,6 +10,7 @@ import sys
 import sysconfig
 from collections.abc import Iterable, Iterator
 from importlib.util import resolve_name
+from math import isclose
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -31,7 +32,10 @@ PUBLIC = ["core/estimate.py"]
 """Left as source: a compiled dataclass would refuse an array or a list where it says tuple."""
 OLDEST_MYPY = "1.9"
 
-_RECIPE = [f"{PACKAGE}/compiling/{name}.py" for name in ("builder", "marks", "mypyc_setup")]
+_RECIPE = [
+    f"{PACKAGE}/{name}.py"
+    for name in ("compiling/builder", "compiling/marks", "compiling/mypyc_setup", "trial")
+]
 _ABOVE_A_CLASS = re.compile(rb"\n\r?\n\r?\n(?=(?:@.*\n)*class )")
 _MARK = f"\nfrom {PACKAGE}.compiling.marks import mypyc_attr\n@mypyc_attr(serializable=True)\n".encode()
 """Lets `copy` and `pickle` handle a compiled class. It fills two blank lines, so tracebacks keep their numbers."""
@@ -47,7 +51,7 @@ def build(root: Path, target: Path) -> str:
     folder, hot = binaries_in(target), hot_files(root)
     if isinstance(done := current(folder, root), Finder) and done.files.keys() >= set(map(_module, hot)):
         return ""
-    sources = _with_imports(root, hot) | {name: (root / name).read_bytes() for name in _RECIPE}
+    sources = _with_imports(root, hot + _RECIPE)
     folder.parent.mkdir(parents=True, exist_ok=True)
     # The folder appears whole or not at all, and a running node's binaries are never written over.
     with TemporaryDirectory(prefix=".unfinished-", dir=folder.parent) as scratch:
@@ -95,19 +99,41 @@ def _compile(sources: dict[str, bytes], hot: list[str], made: Path) -> str:
             file.write_bytes(_ABOVE_A_CLASS.sub(_MARK, text) if name in hot else text)
             for package in Path(name).parents[:-1]:
                 Path(copy, package, "__init__.py").touch()
-        done = subprocess.run(
-            [sys.executable, "-m", f"{PACKAGE}.compiling.mypyc_setup", made, *hot],
-            cwd=copy,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            errors="replace",
-        )
-    if not done.returncode:
-        return ""
-    lines = [line for line in done.stdout.splitlines() if "Treating generator comprehension" not in line]
+        status, output = _run(copy, "compiling.mypyc_setup", str(made), *hot)
+        return _failure("the build failed", status, output) if status else _try_out(copy, made)
+
+
+def _try_out(copy: str, made: Path) -> str:
+    """colcon uses whichever mypyc the system has, and they all have their faults."""
+    status, plain = _run(copy, "trial")
+    if status:
+        return ""  # pip builds with no NumPy or Pinocchio, but with the mypyc that the tests use.
+    shutil.copytree(made, copy, dirs_exist_ok=True)
+    status, output = _run(copy, "trial")
+    if status:
+        return _failure("the binaries failed their trial", status, output)
+    pairs = zip(plain.splitlines()[-1].split(), output.splitlines()[-1].split(), strict=True)
+    same = all(isclose(float(first), float(second), abs_tol=1e-9) for first, second in pairs)
+    return "" if same else "the binaries gave other numbers than the source"
+
+
+def _run(copy: str, module: str, *arguments: str) -> tuple[int, str]:
+    done = subprocess.run(
+        [sys.executable, "-m", f"{PACKAGE}.{module}", *arguments],
+        cwd=copy,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        errors="replace",
+    )
+    return done.returncode, done.stdout
+
+
+def _failure(what: str, status: int, output: str) -> str:
+    """Show the end of the output, and return one line."""
+    lines = [line for line in output.splitlines() if "Treating generator comprehension" not in line]
     print("\n".join(lines[-30:]), file=sys.stderr)
-    cause = next((line for line in lines if "error" in line.lower()), f"status {done.returncode}")
-    return f"the build failed ({cause.strip()[:200]})"
+    cause = next((line for line in lines if re.search(r"[Ee]rror\w*:", line)), f"status {status}")
+    return f"{what} ({cause.strip()[:200]})"
 
 
 def _with_imports(root: Path, names: Iterable[str]) -> dict[str, bytes]:

@@ -118,6 +118,8 @@ def checked_yaw(yaw: Any) -> Yaw | None:
 
 
 def _listed(values: Any) -> list[Any]:
+    if isinstance(values, list):
+        return values
     return values.tolist() if isinstance(values, ndarray) else list(values)
 
 

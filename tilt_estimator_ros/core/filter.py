@@ -37,7 +37,7 @@ VERTICAL: Final = slice(3, 6)
 GYRO: Final = slice(6, 9)
 ACCEL: Final = slice(9, 12)
 AXES: Final = [(1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0)]
-EYE: Final = np.eye(3)
+EYE, EYE_4, EYE_12 = np.eye(3), np.eye(4), np.eye(12)
 UNIT_NOISE: Final = 2e-3
 """How firmly |u| = 1 is asked for. Much firmer, and the jitter of the estimate would pass for a turn."""
 
@@ -98,7 +98,7 @@ class Filter:
             self._mean_vertical, t / tuning.MEMORY_S, sub(up, self._mean_vertical)
         )
 
-        jacobian, rotation = np.eye(12), np.array([rotate(turn, axis) for axis in AXES])
+        jacobian, rotation = EYE_12.copy(), np.array([rotate(turn, axis) for axis in AXES])
         jacobian[VELOCITY, VELOCITY] = jacobian[VERTICAL, VERTICAL] = rotation
         jacobian[VELOCITY, VERTICAL] = -GRAVITY * t * rotation
         jacobian[VELOCITY, GYRO] = skew(
@@ -106,14 +106,14 @@ class Filter:
         )
         jacobian[VELOCITY, ACCEL] = -t * EYE
         jacobian[VERTICAL, GYRO] = skew(scale(-t, up))
-        self.covariance = jacobian @ self.covariance @ jacobian.T
+        self.covariance = jacobian.dot(self.covariance).dot(jacobian.T)
         return jacobian
 
     def add_noise(self, duration: float, turn: float, push: float) -> None:
         """Q, for the variances of the gyro's and the accelerometer's integrals."""
         push += turn * dot(self.velocity, self.velocity)
         gyro, accel = duration * tuning.GYRO_WALK**2, duration * tuning.ACCEL_WALK**2
-        self.covariance.flat[::13] += (push,) * 3 + (turn,) * 3 + (gyro,) * 3 + (accel,) * 3
+        self.covariance += EYE_12 * np.array((push, turn, gyro, accel)).repeat(3)
 
     def legs(self, period: Period, anchor: Vector) -> tuple[Vector, Array]:
         """The innovation of the legs' mean velocity over the period just predicted, and its Jacobian, H."""
@@ -123,7 +123,9 @@ class Filter:
         expected = add(
             add_scaled(self.velocity, since, lost), cross(anchor, sub(self.gyro_bias, period.gyro_bias))
         )
-        return sub(measured, expected), np.hstack((EYE, GRAVITY * since * EYE, skew(anchor), since * EYE))
+        return sub(measured, expected), np.concatenate(
+            (EYE, GRAVITY * since * EYE, skew(anchor), since * EYE), 1
+        )
 
     def measure(
         self, innovation: Vector, jacobian: Array, variance: float, tilt: float, learn: bool
@@ -137,17 +139,17 @@ class Filter:
         rows[:3], rows[3, VERTICAL] = jacobian, up
         loose = UNIT_NOISE**2 + (2.0 * tilt) ** 2 if learn else 1e6  # A u that is far off has any length.
         noise, errors = np.array((variance, variance, variance, loose)), np.array((*innovation, -excess))
-        shared = self.covariance @ rows.T
-        total = rows @ shared + np.diag(noise)
+        shared = self.covariance.dot(rows.T)
+        total = rows.dot(shared) + noise * EYE_4
         inverse = np.linalg.inv(total)
-        gain = shared @ inverse
+        gain = shared.dot(inverse)
         if learn:  # A leg that is slightly off the model would pass for a bias about the vertical.
             axis = np.array(unit(self._mean_vertical))
-            gain[GYRO] -= np.outer(axis, axis @ gain[GYRO])
+            gain[GYRO] -= axis[:, None] * axis.dot(gain[GYRO])
         else:
             gain[6:] = 0.0
         self._apply(gain, errors, shared, total)
-        x, y, z, _ = (noise * (inverse @ errors)).tolist()
+        x, y, z, _ = (noise * inverse.dot(errors)).tolist()
         return x, y, z
 
     def measure_rest(self, mean_gyro: Vector, variance: float) -> None:
@@ -158,9 +160,9 @@ class Filter:
 
     def _apply(self, gain: Array, innovation: Array, shared: Array, total: Array) -> None:
         """Joseph's update, which holds for any gain K. `shared` is P H^T, and `total` is S."""
-        half = 0.5 * self.covariance + (0.5 * gain @ total - shared) @ gain.T
+        half = 0.5 * self.covariance + (0.5 * gain.dot(total) - shared).dot(gain.T)
         self.covariance = half + half.T
-        c = (gain @ innovation).tolist()
+        c = gain.dot(innovation).tolist()
         self.velocity = add(self.velocity, (c[0], c[1], c[2]))
         self.vertical = add(self.vertical, (c[3], c[4], c[5]))
         self.gyro_bias = _within(add(self.gyro_bias, (c[6], c[7], c[8])), self._gyro_limit)

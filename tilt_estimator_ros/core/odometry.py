@@ -3,7 +3,6 @@
 The frame's origin is on the ground under the base at the first sample, and its x is the base's heading then.
 """
 
-from math import dist
 from typing import Final
 
 from ..model.kinematics import Posture
@@ -112,7 +111,7 @@ class Odometry:
             self.position = add_scaled(self.position, dt / (CATCH_UP_S + dt), self._lag)
             self._lag = scale(CATCH_UP_S / (CATCH_UP_S + dt), self._lag) if norm(self._lag) > 1e-6 else ZERO
         base = add(self.position, rotate(self.orientation, posture.base[0]))
-        moved = dist(base, self.base_position)
+        moved = norm(sub(base, self.base_position))
         if moved > LEAP and not self.settling and moved > (most := LEAP + norm(step) + LEAP_SPEED * dt):
             excess = scale(1.0 - most / moved, sub(base, self.base_position))
             base, self.position, self._lag = (
