@@ -1,11 +1,11 @@
 """From a foot's wrench to its load, whether it is down, and its centre of pressure."""
 
 from collections.abc import Sequence
-from math import hypot, isfinite
+from math import hypot, isfinite, sqrt
 from typing import Final
 
 from ..model.kinematics import Pose
-from ..model.vectors import ZERO, Quaternion, Vector, add, cross, dot, rotate, scale, unrotate
+from ..model.vectors import ZERO, Quaternion, Vector, add, cross, dot, norm, rotate, scale, unrotate
 
 Wrench = Sequence[float]
 """fx, fy, fz in N, then tx, ty, tz in N m."""
@@ -51,21 +51,23 @@ class Contact:
 
     def measure(self, wrench: Wrench | None, sensor: Pose | None, sole: Quaternion, tilt: Vector) -> bool:
         """Take a wrench in the frame `sensor` of the sole, and tell whether it could be used."""
-        if wrench is not None and not hypot(*wrench) < _LARGEST:
-            wrench = finite_part(wrench)
         if wrench is None:
             self.lift()
             return False
         fx, fy, fz, tx, ty, tz = wrench
         force, torque = (fx, fy, fz), (tx, ty, tz)
+        if (
+            not dot(force, force) + dot(torque, torque) < 2.0 * _LARGEST * _LARGEST
+        ):  # What `finite_part` gives is well within.
+            return self.measure(finite_part(wrench), sensor, sole, tilt)
         if sensor:
             force = rotate(sensor[1], force)
             torque = add(rotate(sensor[1], torque), cross(sensor[0], force))
         self.force = force = force if self._scale == 1.0 else scale(self._scale, force)
 
         # A foot that has rolled has its load off the sole's z, unless its sensor gives nothing but Fz.
-        load, sideways = force[2], hypot(force[0], force[1])
-        if sideways > 0.1 * load and hypot(sideways, load) > self._off:
+        load, sideways = force[2], sqrt(force[0] * force[0] + force[1] * force[1])
+        if sideways > 0.1 * load and norm(force) > self._off:
             load = max(load, dot(force, unrotate(sole, tilt)))
         self.load = load
         self.down = load > (self._off if self.down else self._on)
@@ -77,7 +79,7 @@ class Contact:
         else:
             self.weight = load * min(1.0, max(0.0, (load - self._floor) / self._band))
         x, y = -self._scale * torque[1] / load, self._scale * torque[0] / load
-        reach = hypot(x, y)
+        reach = sqrt(x * x + y * y)
         self.cop = (x, y, 0.0) if reach <= self._radius else scale(self._radius / reach, (x, y, 0.0))
         return True
 

@@ -25,6 +25,9 @@ class Dynamics:
         model.gravity = pinocchio.Motion.Zero()  # The accelerometer's reading includes it.
         _weigh(model, kinematics.mass)
         self._imu = _add_frame(model, parameters, kinematics.imu_link, "imu.")
+        rigid = not urdf.movable_between(urdf.root, kinematics.imu_link)
+        self._to_root: Array | None = model.frames[self._imu].placement.action if rigid else None
+        """Takes a twist from the IMU's frame to the root's, if that never changes."""
         links = [parameters[f"{foot}.sole_frame"] for foot in feet]
         self._soles = [
             _add_frame(model, parameters, link, f"{foot}.sole_")
@@ -48,18 +51,17 @@ class Dynamics:
         """M a + b: what the motion takes. `spin_up` is the gyro's rate of change."""
         model, data, q, v, a = self._model, self._data, self._q, self._v, self._a
         q[7:], v[6:], a[6:] = joints, velocities, accelerations
-        v[:6] = a[:6] = 0.0
-        pinocchio.forwardKinematics(model, data, q, v, a)
-        # The root moves as the IMU does, less what the joints between the two add. Any inertial frame will do,
-        # so take the one in which the IMU is at rest for the moment.
-        velocity, acceleration = (
-            pinocchio.Motion(np.array(ZERO + gyro)),
-            pinocchio.Motion(np.array(accel + spin_up)),
-        )
-        by_joints = pinocchio.getFrameVelocity(model, data, self._imu)
-        acceleration -= pinocchio.getFrameAcceleration(model, data, self._imu) + velocity.cross(by_joints)
-        placement = pinocchio.updateFramePlacement(model, data, self._imu)
-        v[:6], a[:6] = placement.act(velocity - by_joints).vector, placement.act(acceleration).vector
+        # Any inertial frame will do, so take the one in which the IMU is at rest for the moment.
+        imu, to_root = np.array((ZERO + gyro, accel + spin_up)), self._to_root
+        if to_root is None:  # The root moves as the IMU does, less what the joints between the two add.
+            v[:6] = a[:6] = 0.0
+            pinocchio.forwardKinematics(model, data, q, v, a)
+            by_joints = pinocchio.getFrameVelocity(model, data, self._imu)
+            carried = pinocchio.Motion(imu[0]).cross(by_joints)
+            imu[1] -= (pinocchio.getFrameAcceleration(model, data, self._imu) + carried).vector
+            imu[0] -= by_joints.vector
+            to_root = pinocchio.updateFramePlacement(model, data, self._imu).action
+        v[:6], a[:6] = to_root.dot(imu[0]), to_root.dot(imu[1])
         return pinocchio.rnea(model, data, q, v, a)
 
     def jacobian(self) -> Array:

@@ -22,9 +22,12 @@ def load_error(run):
     return np.sqrt(np.mean((run["loads"] - run.true_loads) ** 2)) / run.weight
 
 
-def test_the_dynamics_from_an_imu_above_a_moving_waist_are_those_from_the_true_base():
+@pytest.mark.parametrize("link", ["imu_link", "BODY"], ids=["above the waist", "on the root"])
+def test_the_dynamics_from_the_imu_are_those_from_the_true_base(link):
     recording, random = walk(), np.random.default_rng(0)
-    parameters = recording.parameters.updated({"imu.xyz": [0.1, -0.2, 0.3], "imu.rpy": [1.0, 2.0, 3.0]})
+    parameters = recording.parameters.updated(
+        {"imu.frame": link, "imu.xyz": [0.1, -0.2, 0.3], "imu.rpy": [1.0, 2.0, 3.0]}
+    )
     dynamics = Dynamics(Estimator(recording.urdf, parameters).kinematics, parameters)
     body = Body(recording.urdf, parameters)
     model, data = body.model, body.data

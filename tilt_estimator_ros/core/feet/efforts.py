@@ -28,8 +28,6 @@ FORCE_ERROR: Final = 0.15
 MOMENT_ERROR: Final = 0.03
 """m: where the centre of mass is."""
 
-GRIP: Final = 0.3
-"""The usual size of the force along a flat sole, as a share of the weight."""
 HELD_UP: Final = 2.5
 """If no wrench at all explains the legs' torques better by this much, something else holds the robot up."""
 USUAL_MISFIT: Final = 8.0
@@ -146,7 +144,6 @@ class _Instant:
 
 
 def _sizes(parameters: Parameters, foot: str) -> list[float]:
-    """How large each part of a foot's wrench can be, for a weight of 1. A point foot may be pushed any way."""
-    radius, ball = parameters[f"{foot}.cop_radius"], parameters[f"{foot}.ball_radius"]
-    sideways, lever = (GRIP, radius / 3.0) if radius and not ball else (1.0, GRIP * ball)
-    return [sideways, sideways, 1.0, lever, lever, lever]
+    """How large each part of a foot's wrench can be, for a weight of 1."""
+    lever = 0.5 * (parameters[f"{foot}.ball_radius"] or parameters[f"{foot}.cop_radius"])
+    return [1.0, 1.0, 1.0, lever, lever, lever]
