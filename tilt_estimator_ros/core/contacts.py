@@ -56,9 +56,8 @@ class Contact:
             return False
         fx, fy, fz, tx, ty, tz = wrench
         force, torque = (fx, fy, fz), (tx, ty, tz)
-        if (
-            not dot(force, force) + dot(torque, torque) < 2.0 * _LARGEST * _LARGEST
-        ):  # What `finite_part` gives is well within.
+        # What `finite_part` gives is well within this bound.
+        if not dot(force, force) + dot(torque, torque) < 2.0 * _LARGEST * _LARGEST:
             return self.measure(finite_part(wrench), sensor, sole, tilt)
         if sensor:
             force = rotate(sensor[1], force)
