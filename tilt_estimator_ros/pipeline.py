@@ -1,11 +1,15 @@
 """The whole path from message bytes to an estimate. The node and the offline commands both run this."""
 
 from collections.abc import Callable
-from math import dist, isfinite
+from math import dist, inf, isfinite
+from typing import Final
 
 from .checks.checks import Checks
+from .checks.recorder import Recorder
 from .core.estimate import Estimate, Status
-from .core.estimator import LONGEST_STEP_S, Estimator
+from .core.estimator import Estimator
+from .core.fusion import LONGEST_STEP_S
+from .core.health import FLIGHT
 from .core.sample import Sample
 from .inputs.lineup import Lineup
 from .inputs.problems import Problem, Problems
@@ -13,8 +17,15 @@ from .inputs.stream import NEVER, SECOND
 from .model.vectors import Vector
 from .settings.parameters import Parameters
 
-MOVING = 0.04
-LEAD_IN_S = 0.1
+MOVING: Final = 0.04
+LEAD_IN_S: Final = 0.1
+CALM_S: Final = 0.5
+"""So that a controller can act on the status, it does not flicker faster than this."""
+HOP_S: Final = 0.25
+"""A flight that is shorter belongs to a gait, which would never have a calm spell."""
+RECOVERING: Final = "recovering: "
+SLICE_S: Final = 0.0039
+"""The checks get one slice of work in this much of the samples' time."""
 
 
 class Pipeline:
@@ -30,10 +41,17 @@ class Pipeline:
         self.estimator = Estimator(urdf, parameters)
         self.reports = reports = Problems(say)
         kinematics = self.estimator.kinematics
-        self.checks = Checks(parameters, kinematics.mass, reports)
+        self.checks = Checks(parameters, kinematics, reports)
         self.lineup = Lineup(parameters, kinematics, reports, self)
         self.imu, self.streams = self.lineup.imu, self.lineup.streams
         self._emit, self._moved = emit, NEVER
+        self._recorder = Recorder(len(parameters["feet"]))
+        self._recorded, self._worked = inf, 0.0
+        self._torques: object = None
+        self._calm, self._cause, self._interrupted = -inf, "", False
+        self._grounded = 0.0
+        self.hopping = False
+        """Whether the last estimate is degraded only by a flight that has so far been brief."""
         self.estimate: Estimate | None = None
         self.fault = ""
         """Why the inputs degrade the estimate, if they do."""
@@ -48,11 +66,17 @@ class Pipeline:
         self.estimator.reset()
         self.checks.forget()
         self.estimate = None
+        self._recorded, self._calm, self._interrupted = inf, -inf, False
+
+    def interrupt(self, reason: str) -> None:
+        """The status left `good` between two samples, so the next ones begin a calm spell."""
+        if self.estimate is not None:
+            self._cause, self._interrupted = reason, True
 
     def finish(self) -> None:
         """At the end of a bag, use what is left and say what has not been said."""
         self.imu.flush()
-        self.checks.run()
+        self.checks.finish()
         self.lineup.finish(self.estimate is not None)
 
     def problems(self) -> list[Problem]:
@@ -66,14 +90,11 @@ class Pipeline:
     def on_break(self) -> None:
         """Samples were lost or false, though their stamps do not show it."""
         self.estimator.distrust()
-
-    def on_glitch(self) -> None:
-        """An IMU sample was corrupt."""
-        self.estimator.glitch()
+        self._recorded = inf
 
     def on_sample(self, stamp: int, elapsed: float, sample: Sample) -> None:
         """Estimate, judge and emit."""
-        self.fault = self.lineup.fault or (self.checks.error.text if self.checks.error else "")
+        self.fault = self.lineup.fault or self.checks.fault
         if sample.joints is None and self.estimate is None:
             return
         estimate = self.estimator.advance(elapsed, sample)
@@ -83,17 +104,45 @@ class Pipeline:
             return
         if self.fault and not (estimate.status is Status.CONVERGING and elapsed < LEAD_IN_S):
             estimate.degrade(self.fault)
-        dt = elapsed - self.estimate.time if self.estimate else 0.0
+        self._hold_back(elapsed, estimate)
         self.estimate = estimate
         self._emit(stamp, estimate)
-        if not 0.0 < dt <= LONGEST_STEP_S or sample.joints is None or not self.lineup.complete:
-            return
-        if self.checks.add(dt, sample, estimate):
-            self.checks.run()
-            self.lineup.review()
+        if sample.joints is not None and self.lineup.complete:
+            self._record(elapsed, sample, estimate)
+        if self.checks.busy and not self._worked <= elapsed < self._worked + SLICE_S:
+            self._worked = elapsed
+            self.checks.work()
 
     def robot_moves(self, stamp: int, gyro: Vector) -> bool:
         """Whether the gyro has shown motion within the last second."""
         if self.estimate and dist(gyro, self.estimate.gyro_bias) > MOVING + 5.0 * self.estimate.sigmas.gyro:
             self._moved = stamp
         return 0 <= stamp - self._moved < SECOND
+
+    def _hold_back(self, elapsed: float, estimate: Estimate) -> None:
+        """Once it has been degraded, the status is good again only after a calm spell."""
+        if self._interrupted:
+            self._calm, self._interrupted = elapsed + CALM_S, False
+        flying = estimate.reason == FLIGHT
+        if not flying:
+            self._grounded = elapsed
+        self.hopping = flying and elapsed - self._grounded < HOP_S
+        if estimate.status is Status.GOOD:
+            if elapsed < self._calm:
+                estimate.status, estimate.reason = Status.DEGRADED, RECOVERING + self._cause
+        elif not self.hopping and (
+            estimate.status is Status.DEGRADED or (self.estimate and self.estimate.status is Status.GOOD)
+        ):
+            self._calm, self._cause = elapsed + CALM_S, estimate.reason
+
+    def _record(self, elapsed: float, sample: Sample, estimate: Estimate) -> None:
+        dt, self._recorded = elapsed - self._recorded, elapsed
+        if not 0.0 < dt <= LONGEST_STEP_S:
+            self._recorder.restart(sample)
+            self.checks.interrupt()
+        elif (row := self._recorder.add(dt, sample, estimate)) is not None:
+            self.checks.add(row)
+            fault = self.estimator.feet.fault
+            if fault is not self._torques:
+                self._torques = fault
+                self.checks.report("torques", Problem(*fault) if fault else None)

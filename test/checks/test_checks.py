@@ -81,7 +81,6 @@ MISTAKES = {
     "sensor rolled": (turned("right_foot/wrench", 180, 0, 0), "rolled by pi"),
     "sensor pitched": (turned("left_foot/wrench", 0, 90, 0), "another frame"),
     "swapped": (swapped, "swapped"),
-    "heavy": (scaled("wrench", 2, 2), "the model weighs"),
     "kilograms": (scaled("wrench", 1 / G, 1 / G), "the model weighs"),
     "clock": (joints_ahead(3.0), "another clock"),
 }

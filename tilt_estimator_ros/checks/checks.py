@@ -1,72 +1,169 @@
-"""Runs the set-up checks: before the estimate is first called good, often at first, and then now and again."""
+"""Runs the checks beside the estimator, in slices paced by the samples' time, so that node and replay agree."""
 
-from ..core.estimate import Estimate
-from ..core.sample import Sample
+from collections import deque
+from dataclasses import replace
+
+import numpy as np
+
 from ..inputs.problems import Problem, Problems
-from ..model.vectors import GRAVITY
+from ..model.kinematics import Kinematics
 from ..settings.parameters import Parameters
-from .evidence import WINDOW_S, Evidence
-from .feet import check_swaps, check_wrenches
-from .imu import Verdicts, check_mounting, check_units
+from . import symptoms
+from .evidence import Evidence
+from .forces import Forces, Verdicts
+from .inquiry import Block, Inquiry
+from .laws import ROWS, Fit, Robot
+from .linkage import Array, Work
+from .search import MOST_MISTAKES
+from .stretches import Stretches
 
-LEAST_S = 0.8
-MOTION_S = 3.5
-"""The checks that need motion wait for this much data."""
-RETRY_S = 1.0
+LEAST_ROWS = 30
+OFTEN, SELDOM = 10, 50
+"""Rows from one judgement to the next: while there is doubt, and once a walk has fitted."""
+SHOWN = {"mounting yaw": ("slide", 0.02), "swap": ("slide", 0.02), "turn": ("twist", 0.1)}
+"""What a block that fits confirms, if it had this much of a law's motion."""
 
 
 class Checks:
-    """Keeps each finding until the data shows that it no longer holds."""
+    """Keeps each finding until data that could show it no longer does."""
 
-    def __init__(self, parameters: Parameters, mass: float, problems: Problems) -> None:
-        self._parameters, self._mass, self._problems = parameters, mass, problems
-        self._sensed = all(parameters[f"{foot}.topic"] for foot in parameters["feet"])
-        self._evidence = Evidence()
-        self._elapsed, self._next = 0.0, LEAST_S + 0.05
+    def __init__(self, parameters: Parameters, kinematics: Kinematics, problems: Problems) -> None:
+        self.robot = robot = Robot(kinematics, parameters)
+        self._problems, self._inquiry, self._forces = problems, Inquiry(robot), Forces(robot)
+        self._rows: deque[Array] = deque(maxlen=ROWS + 1)
+        self._time, self._wait = 0.0, LEAST_ROWS
+        self._judging: Work[None] | None = None
+        self._searching: Work[None] | None = None
+        self._misfit = ""
+        self._published: tuple[Problem, ...] = ()
         self.findings: dict[str, Problem] = {}
-        self.error: Problem | None = None
-        """The first of the findings that is an error."""
+        self.fault = ""
+        """Why the estimate is not to be relied on: the first finding that is an error, or the last block's misfit."""
         self.confirmed: set[str] = set()
         """The kinds that were seen to be right."""
+        self.busy = False
+        """Whether `work` has anything to do."""
+        self.stretches: Stretches | None = None
+        """If set, it is given every row."""
 
-    def add(self, dt: float, sample: Sample, estimate: Estimate) -> bool:
-        """Take a sample and its estimate, and tell whether the checks are due."""
-        self._elapsed += dt
-        return self._evidence.add(dt, sample, estimate) and self._elapsed >= self._next
+    def add(self, row: list[float]) -> None:
+        """Take a row from the recorder."""
+        self._rows.append(np.array(row))
+        if self.stretches:
+            self.stretches.add(self._rows[-1])
+        self._time += row[0]
+        self._wait -= 1
+        if self._wait <= 0 and not self._judging:
+            self._wait = SELDOM if self._inquiry.proven else OFTEN
+            self._judging, self.busy = self._judge(), True
+
+    def work(self) -> None:
+        """Do one slice."""
+        with np.errstate(all="ignore"):
+            if self._judging:
+                self._judging = self._judging if next(self._judging, True) is None else None
+            elif self._searching:
+                self._searching = self._searching if next(self._searching, True) is None else None
+        self.busy = bool(self._judging or self._searching)
+
+    def interrupt(self) -> None:
+        """The next row does not join up with the last."""
+        self._rows.clear()
+        if self.stretches:
+            self.stretches.interrupt()
+        self._wait, self._judging, self._misfit = LEAST_ROWS, None, ""
+        self._conclude({})
 
     def forget(self) -> None:
         """Drop the data, and keep the findings."""
-        self._evidence.clear()
+        self.interrupt()
+        self._searching = None
+        self._inquiry.forget()
 
-    def run(self) -> None:
-        """Judge the data that is held."""
-        if self._evidence.duration < LEAST_S:
+    def finish(self) -> None:
+        """No more will come, so do all that is left at once."""
+        self._drain()
+        if self._inquiry.unsettled() and not self._forces_wrong():
+            self._searching = self._search(last=True)
+            self._drain()
+
+    def report(self, kind: str, problem: Problem | None) -> None:
+        """Take a verdict that was reached elsewhere."""
+        self._conclude({kind: problem})
+
+    def _drain(self) -> None:
+        self.work()
+        while self.busy:
+            self.work()
+
+    def _judge(self) -> Work[None]:
+        robot, time = self.robot, self._time
+        rows = Evidence.block(np.array(self._rows), ROWS + 1, len(robot.feet))
+        evidence = robot.evidence(rows[None])
+        fit = yield from robot.fit(evidence)
+        sensors = robot.weighed and (
+            evidence.forces.any() or robot.parameters["anchor.mode"] in ("cop", "measured_force")
+        )
+        verdicts = self._forces.verdicts(evidence, fit) if sensors else {}
+        self._misfit = symptoms.summary(fit) if Block(time, rows, fit).broken else ""
+        self._conclude(verdicts)
+        if self._forces_wrong():
+            self._searching = None
+            self._inquiry.forget()
             return
-        for kind, problem in self._verdicts().items():
+        yield
+        borne = (evidence.shares.sum(axis=2) * evidence.span).sum() / evidence.span.sum()
+        if robot.source != "wrench" and borne < 0.7 and "mounting yaw" not in self.confirmed:
+            # These sources find no foot if the wiring is wrong. Only steps or a wrong gravity tell that from hanging.
+            guess = replace(evidence, by_height=True)
+            guessed = yield from robot.fit(guess, fit)
+            gravity = guessed.laws["gravity"]
+            if guessed.motion.stepping[0] or gravity.level[0] > gravity.ceiling[0]:
+                fit = guessed
+        if fit.borne[0]:
+            yield from self._inquiry.add(Block(time, rows, fit))
+            self._confirm(fit)
+            self._publish()
+        if not self._searching and self._inquiry.due(time):
+            self._searching = self._search()
+
+    def _search(self, last: bool = False) -> Work[None]:
+        yield from self._inquiry.search(last)
+        self._publish()
+
+    def _forces_wrong(self) -> bool:
+        """Then it is not known which feet stand still, and nothing more can be said."""
+        return any(
+            each.severity == "error" for kind, each in self.findings.items() if not kind.startswith("motion")
+        )
+
+    def _confirm(self, fit: Fit) -> None:
+        if fit.excess()[0] < 1.0:
+            self.confirmed.add("accel")
+            for kind, (name, least) in SHOWN.items():
+                if name in fit.laws and fit.laws[name].stir[0] > least:
+                    self.confirmed.add(kind)
+
+    def _publish(self) -> None:
+        problems = self._inquiry.problems
+        if problems == self._published:
+            return
+        self._published = problems
+        for index in range(MOST_MISTAKES):
+            kind = f"motion {index}"
+            if self.findings.pop(kind, None) and not self._inquiry.refuted:
+                self._problems.withdraw(kind)
+            self._conclude({kind: problems[index] if index < len(problems) else None})
+
+    def _conclude(self, verdicts: Verdicts) -> None:
+        for kind, problem in verdicts.items():
             if problem:
                 self.findings[kind] = problem
                 self._problems.note(kind, problem)
-                if kind in self.confirmed:  # It was right before, so it may pass: judge it again on new data.
-                    self._evidence.clear()
             else:
-                self.confirmed.add(kind)
                 self.findings.pop(kind, None)
-                self._problems.passed(kind)
-        self.error = next((each for each in self.findings.values() if each.severity == "error"), None)
-        self._next = self._elapsed + min(self._elapsed, RETRY_S if self.error else 0.5 * WINDOW_S)
-
-    def _verdicts(self) -> Verdicts:
-        """A check runs only if those that it builds on pass, so that one mistake is named once."""
-        window, parameters = self._evidence.window(), self._parameters
-        verdicts = check_units(window, parameters)
-        units_right = not any(verdicts.values())
-        if self._sensed and (window.loads.any() or parameters["anchor.mode"] in ("cop", "measured_force")):
-            verdicts |= check_wrenches(window, parameters, self._mass)
-        standing = (window.loads.sum(axis=1) > 0.3 * self._mass * GRAVITY).mean() > 0.6
-        if not units_right or ("weight" in verdicts and not standing):
-            return verdicts
-        moved = window.duration > MOTION_S
-        swaps: Verdicts = {}
-        if moved and not any(check_mounting(window, parameters, False).values()):
-            swaps = check_swaps(window, parameters, self._mass)
-        return verdicts | swaps | check_mounting(window, parameters, moved and not any(swaps.values()))
+                # Too little weight is put down to the set-up only for want of ever seeing more.
+                (self._problems.withdraw if kind == "weight" else self._problems.passed)(kind)
+        self.fault = next(
+            (each.text for each in self.findings.values() if each.severity == "error"), self._misfit
+        )

@@ -1,112 +1,108 @@
-"""The last seconds of data at 50 Hz, as the set-up checks need them. Vectors are in the IMU frame."""
+"""Stretches of a recording at 50 Hz, in a form that an explanation can alter. Vectors are in the IMU frame."""
 
-from collections import deque
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from ..core.estimate import Estimate
-from ..core.sample import Sample
-from ..model.kinematics import Array
-from ..model.vectors import ZERO, add_scaled
+from .linkage import Array, Mount
 
-STEP_S = 0.02
-WINDOW_S = 20.0
+PADDING_S = 1e-6
+"""The span of the rows that fill a short block up. No foot is down in them."""
+_GENERATORS = np.array([np.cross(np.eye(3), axis) for axis in np.eye(3)]).reshape(3, 9)
 
 
+@dataclass(frozen=True)
 class Evidence:
-    """Collects rows of the integrated gyro and accelerometer, the posture, and the forces."""
+    """Blocks of equally many rows. Every array begins with the axes (block, row)."""
 
-    def __init__(self) -> None:
-        self._rows: deque[Array] = deque(maxlen=round(WINDOW_S / STEP_S))
-        self._time = self._due = 0.0
-        self._angle = self._speed = ZERO
+    span: Array
+    """The time since the row before."""
+    turn: Array
+    push: Array
+    """The integrals of the gyro and of the accelerometer over that time."""
+    peaks: Array
+    """The largest size that each of the IMU's six axes read in it."""
+    shares: Array
+    forces: Array
+    spots: Array
+    """For each foot: its weight in the anchor, and in its sole's frame the mean force and the contact point."""
+    joints: Array
+    imu: Mount
+    by_height: bool = False
+    """Take the lowest foot to carry the robot, whatever `shares` says."""
+    ignored: tuple[int, ...] = ()
+    """Feet that are not held to stand still."""
 
-    @property
-    def duration(self) -> float:
-        """How much is held, in s."""
-        return float(self._rows[-1][0] - self._rows[0][0]) if self._rows else 0.0
+    @staticmethod
+    def of(rows: Array, feet: int, imu: Mount) -> "Evidence":
+        """From the recorder's rows."""
+        end = 13 + 7 * feet
+        foot = rows[..., 13:end].reshape(*rows.shape[:-1], feet, 7)
+        signals = rows[..., 0], Evidence.turns(rows), rows[..., 4:7], rows[..., 7:13]
+        return Evidence(*signals, foot[..., 0], foot[..., 1:4], foot[..., 4:], rows[..., end:], imu)
 
-    def add(self, dt: float, sample: Sample, estimate: Estimate) -> bool:
-        """Take a sample whose joints and wrenches were all there, and tell whether it ended a row."""
-        self._time += dt
-        self._angle = add_scaled(self._angle, dt, sample.gyro)
-        self._speed = add_scaled(self._speed, dt, sample.accel)
-        if self._time < self._due:
-            return False
-        self._due = self._time + 0.975 * STEP_S
-        posture = estimate.posture
-        row = [self._time, *self._angle, *self._speed, *posture.com]
-        for (position, orientation), (_, _, force) in zip(posture.soles, estimate.feet, strict=True):
-            row += [*position, *orientation, *force]
-        self._rows.append(np.array(row))
-        return True
+    @staticmethod
+    def turns(rows: Array) -> Array:
+        """The `turn` of the recorder's rows."""
+        return rows[..., 1:4]
 
-    def clear(self) -> None:
-        """Forget it all."""
-        self._rows.clear()
+    @staticmethod
+    def block(rows: Array, length: int, feet: int) -> Array:
+        """The recorder's rows, with as many put before them as make this length."""
+        filler = rows[0].copy()
+        filler[: 13 + 7 * feet], filler[0] = 0.0, PADDING_S
+        return np.concatenate([np.tile(filler, (length - len(rows), 1)), rows])
 
-    def window(self) -> "Window":
-        """The rows as arrays."""
-        return Window(np.array(self._rows))
+    def only(self, block: int) -> "Evidence":
+        """One of the blocks."""
+        arrays: dict[str, Any] = {
+            name: value[block : block + 1]
+            for name, value in vars(self).items()
+            if isinstance(value, np.ndarray)
+        }
+        return replace(self, **arrays)
 
+    def unbiased(self, gyro: Array, accel: Array) -> "Evidence":
+        """With these biases taken out."""
+        span = self.span[..., None]
+        return replace(self, turn=self.turn - span * gyro, push=self.push - span * accel)
 
-class Window:
-    """Signals on an even grid. Those of the feet have the shape (samples, feet, 3)."""
+    def remounted(self, turn: Array) -> "Evidence":
+        """With the IMU turned on its link by a rotation matrix."""
+        shift = self.imu.shift.copy()
+        shift[:3, :3] = shift[:3, :3] @ turn
+        return replace(self, imu=Mount(self.imu.link, shift))
 
-    def __init__(self, rows: Array) -> None:
-        grid = np.arange(rows[0, 0], rows[-1, 0], STEP_S)
-        after = np.searchsorted(rows[:, 0], grid, side="right").clip(1, len(rows) - 1)
-        blend = ((grid - rows[after - 1, 0]) / (rows[after, 0] - rows[after - 1, 0]))[:, None]
-        feet = rows[:, 10:].reshape(len(rows), -1, 10)
-        turns = feet[..., 3:7]
-        axes = [
-            rotated(turns, np.array(axis)) for axis in ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
-        ]
-        parts = np.concatenate([feet[..., :3], *axes, feet[..., 7:], rotated(turns, feet[..., 7:])], axis=2)
-        table = np.hstack([rows[:, :10], parts.reshape(len(rows), -1)])
-        table = table[after - 1] * (1.0 - blend) + table[after] * blend
-
-        self.duration = len(grid) * STEP_S
-        self.angle, self.speed, self.com = table[:, 1:4], table[:, 4:7], table[:, 7:10]
-        """The integrals of the gyro and of the accelerometer, and the centre of mass."""
-        per_foot = np.split(table[:, 10:].reshape(len(grid), -1, 18), 6, axis=2)
-        self.soles, self.normals, self.sole_forces, self.forces = (
-            per_foot[0],
-            per_foot[3],
-            per_foot[4],
-            per_foot[5],
-        )
-        self.sole_axes = per_foot[1:4]
-        self.loads = np.linalg.norm(self.forces, axis=2)
-        """The size of each force, which a wrong sign or frame leaves alone."""
-        weights = self.loads**2 + 1e-9
-        self.shares = (weights / weights.sum(axis=1, keepdims=True))[..., None]
-        self.anchor = (self.shares * self.soles).sum(axis=1)
-        self.balance_line = direction((self.com - self.anchor).mean(axis=0))
-        """From the feet to the centre of mass: on average vertical, on a robot that does not fall."""
-        self.mean_accel = (self.speed[-1] - self.speed[0]) / (self.duration - STEP_S)
+    def sooner(self, signal: Array, seconds: float) -> Array:
+        """A signal that came this late, brought to the IMU's time. It goes straight on past a block's ends."""
+        time = np.cumsum(self.span, axis=1)
+        after = np.array([np.searchsorted(each, each + seconds) for each in time]).clip(1, time.shape[1] - 1)
+        block = np.arange(len(time))[:, None]
+        left = (time[block, after] - time - seconds) / np.maximum(self.span[block, after], 0.001)
+        left = left.reshape(left.shape + (1,) * (signal.ndim - 2))
+        return np.asarray(signal[block, after] + left * (signal[block, after - 1] - signal[block, after]))
 
 
-def rotated(quaternions: Array, vectors: Array) -> Array:
-    """R(q) v, along the last axis."""
-    twice = 2.0 * np.cross(quaternions[..., :3], vectors)
-    return np.asarray(vectors + quaternions[..., 3:] * twice + np.cross(quaternions[..., :3], twice))
+def rotations(vectors: Array) -> Array:
+    """exp(S(v)), for vectors along the last axis."""
+    angle = size(vectors)[..., None, None] + 1e-12
+    cross = (vectors @ _GENERATORS).reshape(*vectors.shape, 3)
+    return np.asarray(
+        np.eye(3) + np.sin(angle) / angle * cross + (1.0 - np.cos(angle)) / angle**2 * (cross @ cross)
+    )
+
+
+def sines(matrices: Array) -> Array:
+    """The vector of each matrix's skew part: for a small rotation, its rotation vector."""
+    return np.asarray(0.5 * matrices.reshape(*matrices.shape[:-2], 9) @ _GENERATORS.T)
+
+
+def size(vectors: Array) -> Array:
+    """Lengths along the last axis."""
+    return np.asarray(np.sqrt(np.einsum("...i,...i->...", vectors, vectors)))
 
 
 def direction(vectors: Array) -> Array:
     """Unit vectors along the last axis. A zero vector stays zero."""
-    return np.asarray(vectors / (np.linalg.norm(vectors, axis=-1, keepdims=True) + 1e-12))
-
-
-def rate(integral: Array, seconds: float) -> Array:
-    """The mean rate over each stretch of this length, or over the whole if that is shorter."""
-    span = min(round(seconds / STEP_S), len(integral) - 1)
-    return (integral[span:] - integral[:-span]) / (span * STEP_S)
-
-
-def smoothed(signal: Array, seconds: float) -> Array:
-    """A centred moving mean, of the signal's own length. It narrows towards the ends."""
-    index = np.arange(len(signal))
-    half = np.minimum(round(0.5 * seconds / STEP_S), np.minimum(index, index[::-1]))
-    sums = np.concatenate([0.0 * signal[:1], np.cumsum(signal, axis=0)])
-    return ((sums[index + half + 1] - sums[index - half]).T / (2 * half + 1)).T
+    return np.asarray(vectors / (size(vectors)[..., None] + 1e-12))

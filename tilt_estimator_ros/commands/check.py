@@ -1,21 +1,27 @@
 """`tilt-estimator check`: says what is wrong with a recording or with the set-up that reads it."""
 
 import argparse
-from collections import Counter
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
 
-from ..bags.reader import Bag
-from ..bags.topics import topic_list
-from ..core.estimate import Estimate, Status
-from ..inputs.problems import Problem, printable
-from ..inputs.stream import SECOND, Queued, Stream
-from ..pipeline import Pipeline
-from .setup import add_setup_arguments, connect, feed, load_setup
+from ..core.estimate import Status
+from ..errors import TiltEstimatorError
+from ..inputs.problems import Problem
+from ..inputs.stream import SECOND, Stream
+from ..settings.parameters import Parameters
+from .setup import add_setup_arguments, load_setup
+from .survey import Survey, conclude, settings_of, show
 
-# What may go unchecked, by the start of the name of its verdict.
+MOST_TRIALS = 2
+"""The bag is played again with the cures, and once more if that brings others to light."""
+
+# What may go unchecked, by the name under which it is confirmed.
 NEEDS = {
     "accel": "the IMU's units and mounting, and the wrenches: they need a second of all inputs together",
-    "mounting yaw": "the IMU's turn about the vertical: record the robot walking or swaying",
+    "mounting yaw": "the IMU's turn about the vertical, and the joints' signs: record the robot walking or swaying",
     "swap": "whether the feet are swapped: record the robot walking or swaying",
+    "turn": "the gyro about the vertical: record the robot turning",
 }
 
 
@@ -27,48 +33,59 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     """Print the findings, and return 1 if any is an error."""
     urdf, parameters = load_setup(args)
-    statuses: Counter[Status] = Counter()
-    found: list[Problem] = []
-
-    def count(stamp_ns: int, estimate: Estimate) -> None:
-        statuses[estimate.status] += 1
-
-    pipeline = Pipeline(urdf, parameters, count, say=lambda line: None)
-    with Bag(args.bag, lambda line: found.append(Problem("warning", line))) as bag:
-        routes, missing = connect(bag, pipeline)
-        if any(problem.severity == "error" for problem in missing):
-            _print(f"The bag holds: {topic_list(bag)}")
-            print()
-            return _conclude(missing + found)
-        feed(bag, routes)
-    pipeline.finish()
-    for stream in pipeline.streams:
-        if isinstance(stream, Queued) and stream.count:
-            _compare_spans(stream, pipeline.imu)
+    survey = Survey(args.bag, urdf, parameters)
+    if survey.topics:
+        show(f"The bag holds: {survey.topics}")
+        show()
+        return conclude(survey.problems)
+    for stream in survey.pipeline.streams:
         if stream.count:
-            _print(_summary(stream))
-    found += missing + pipeline.problems()
-    total = sum(statuses.values())
-    if total:
-        shares = ", ".join(f"{status.value} {statuses[status] / total:.0%}" for status in Status)
-        _print(f"The estimate: {total} samples; {shares}")
-        print()
-    if not any(problem.severity == "error" for problem in found):
-        if statuses[Status.DEGRADED] >= 0.5 * total:
-            found.append(
-                Problem("error", f"the estimate is mostly degraded or missing; last: {pipeline.reason}")
-            )
-        else:
-            _print_unchecked(pipeline, len(parameters["feet"]))
-    return _conclude(found)
+            show(_summary(stream))
+    if total := survey.statuses.total():
+        shares = ", ".join(f"{status.value} {survey.statuses[status] / total:.0%}" for status in Status)
+        show(f"The estimate: {total} samples; {shares}")
+        show()
+    if survey.errors and survey.logged_by_stamps:
+        return conclude(survey.problems)
+    if survey.errors:
+        return conclude(_tried(args.bag, urdf, parameters, survey))
+    checks = survey.pipeline.checks
+    robot = checks.robot
+    moot = {"swap": not robot.sensed or len(robot.feet) < 2, "turn": not robot.flat}
+    for kind, need in NEEDS.items():
+        if kind not in checks.confirmed and not moot.get(kind):
+            show(f"not checked: {need}")
+    return conclude(survey.problems)
 
 
-def _compare_spans(stream: Queued, imu: Stream) -> None:
-    """A bag that is logged by its stamps hides another clock, except that the topic starts and ends apart."""
-    start, end = stream.first_stamp - imu.first_stamp, stream.stamp - imu.stamp
-    slack = 3.0 * max(stream.period, imu.period) + 0.01 * SECOND
-    if abs(start - end) < slack < 0.5 * abs(start):
-        stream.note_offset(0.5 * (start + end) / SECOND, "error" if abs(start) > 0.07 * SECOND else "warning")
+def _tried(bag: Path, urdf: str, parameters: Parameters, survey: Survey) -> list[Problem]:
+    """The problems, with their cures only if the bag passes with them, but for what no parameter can mend."""
+    errors, warnings = survey.errors, [each for each in survey.problems if each.severity != "error"]
+    incurable = sum(not settings_of(each) for each in errors)
+    settings: dict[str, Any] = {}
+    left = errors
+    for _ in range(MOST_TRIALS):
+        fresh = [each for each in left if settings_of(each).keys() - settings.keys()]
+        if not fresh:
+            break
+        errors = errors + (fresh if settings else [])
+        for problem in fresh:
+            settings = settings_of(problem) | settings
+        try:
+            left = Survey(bag, urdf, parameters.updated(settings)).errors
+        except TiltEstimatorError as error:
+            left = [Problem("error", str(error))] * (incurable + 1)
+    if not settings:
+        return errors + warnings
+    if len(left) <= incurable and not any(map(settings_of, left)):
+        outcome = "only the other errors stayed" if left else "passed"
+        show(f"With the lines below set, the bag was played again, and {outcome}.")
+        return errors + warnings
+    untried = [replace(each, cure="") for each in errors + warnings]
+    return [
+        *untried,
+        Problem("error", f"setting {', '.join(settings)} was tried, and is not enough: then {left[0].text}"),
+    ]
 
 
 def _summary(stream: Stream) -> str:
@@ -79,25 +96,3 @@ def _summary(stream: Stream) -> str:
         else SECOND / (stream.period or SECOND**2)
     )
     return f"{stream.topic}: {stream.count} messages at {hertz:.0f} Hz, {stream.dropped} dropped"
-
-
-def _print_unchecked(pipeline: Pipeline, feet: int) -> None:
-    for kind, need in NEEDS.items():
-        if not any(each.startswith(kind) for each in pipeline.checks.confirmed) and (
-            kind != "swap" or feet > 1
-        ):
-            _print(f"not checked: {need}")
-
-
-def _conclude(problems: list[Problem]) -> int:
-    for problem in sorted(problems, key=lambda each: each.severity):
-        _print(f"{problem.severity}: {problem.text}")
-        if problem.cure:
-            _print(f"    set {problem.cure}")
-    errors = sum(problem.severity == "error" for problem in problems)
-    _print(f"{'Failed' if errors else 'Passed'}. Errors: {errors}; warnings: {len(problems) - errors}.")
-    return int(errors > 0)
-
-
-def _print(line: str) -> None:
-    print(printable(line))

@@ -1,0 +1,189 @@
+"""Makes one mistake at a time in sound recordings, and counts those that spoil the estimate and leave it `good`.
+
+    python -m benchmarks.mistakes [FOLDER ...] [--only PATTERN]
+
+A folder holds `bag/`, `params.yaml`, `robot.urdf` and `truth.tum`. With none: the generated walk, and the shared
+`g1_walk` and `icub_walk` if they lie beside the checkout. Exits 1 if more than one spoiling mistake in ten is missed.
+"""
+
+import argparse
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from tilt_estimator_ros.model.kinematics import Kinematics
+from tilt_estimator_ros.sim import scenarios
+from tilt_estimator_ros.sim.rig import Conditions, run_experiment
+
+from .wiring import Log, Outcome, log_of, read_log
+
+SPOILT = {"tilt_deg": 2.0, "rpe_cm": 15.0, "yaw_deg": 15.0}
+GRACE_S, MOST_GOOD, MOST_MISSED = 7.0, 0.2, 0.1
+SHARED = Path(__file__).resolve().parents[2] / "shared" / "recordings"
+
+
+@dataclass(frozen=True)
+class Mistake:
+    """`words` is a pattern that an error which names it matches."""
+
+    name: str
+    make: Callable[[Log], Log]
+    words: str
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What became of a mistake."""
+
+    figures: dict[str, float]
+    good: float
+    """The share of the samples that are `good`, once the robot has moved and turned for GRACE_S."""
+    errors: str
+    named: bool
+
+    @property
+    def spoils(self) -> bool:
+        return any(self.figures[name] > limit for name, limit in SPOILT.items())
+
+    @property
+    def missed(self) -> bool:
+        return self.spoils and self.good > MOST_GOOD
+
+
+def changed(
+    signal: str, change: Callable[[np.ndarray], np.ndarray], columns: object = slice(None)
+) -> Callable[[Log], Log]:
+    """A mistake in some columns of one signal."""
+
+    def make(log: Log) -> Log:
+        values = getattr(log, signal).copy()
+        values[:, columns] = change(values[:, columns])
+        return replace(log, **{signal: values})
+
+    return make
+
+
+def turned(rotation: Rotation) -> Callable[[Log], Log]:
+    """An IMU that is turned on its link."""
+    return lambda log: replace(log, gyro=rotation.apply(log.gyro), accel=rotation.apply(log.accel))
+
+
+def late(seconds: float) -> Callable[[Log], Log]:
+    """Joints whose stamps are too late."""
+    return lambda log: replace(
+        log, joints=np.column_stack([np.interp(log.time - seconds, log.time, each) for each in log.joints.T])
+    )
+
+
+def mistakes(log: Log) -> Iterator[Mistake]:
+    """Those of the IMU, the clocks, the force sensors, and each joint of the trunk and of the first leg."""
+    for signal, sensor in (("gyro", "gyro"), ("accel", "accelerometer")):
+        for axis, letter in enumerate("xyz"):
+            words = f"{sensor}'s {letter} axis"
+            for name, factor in (("negated", -1.0), ("dead", 0.0), ("halved", 0.5)):
+                yield Mistake(
+                    f"{signal} {letter} {name}", changed(signal, lambda v, k=factor: k * v, axis), words
+                )
+            bias = 0.08 if signal == "gyro" else 1.0
+            yield Mistake(
+                f"{signal} {letter} biased",
+                changed(signal, lambda v, b=bias: v + b, axis),
+                f"{sensor}'s bias",
+            )
+        for factor in (-1.0, 0.0, 0.5, 0.8, 1.25, 2.0):
+            words = f"{signal}_scale|gravity has been removed"
+            yield Mistake(f"{signal} times {factor:g}", changed(signal, lambda v, k=factor: k * v), words)
+        yield Mistake(f"{signal} x and y exchanged", changed(signal, lambda v: v[:, [1, 0, 2]]), "exchanged")
+    yield Mistake("gyro clipped", changed("gyro", lambda v: v.clip(-0.2, 0.2)), "clipped")
+
+    up = log.accel.mean(axis=0) / np.linalg.norm(log.accel.mean(axis=0))
+    level = np.cross(up, np.eye(3)[np.abs(up).argmin()])
+    for name, axis, angles in (("yawed", up, (20, 90, 180)), ("tipped", level, (3, 5, 10, 90, 180))):
+        for angle in angles:
+            rotation = Rotation.from_rotvec(np.radians(angle) * axis / np.linalg.norm(axis))
+            yield Mistake(f"IMU {name} {angle}", turned(rotation), "mounting")
+    for pace in (0.5, 1.25, 2.0):
+        yield Mistake(f"clock times {pace:g}", lambda log, k=pace: replace(log, pace=k), "clock")
+    for seconds in (0.05, 0.15, -0.1):
+        yield Mistake(f"joints {seconds:g} s late", late(seconds), "joints.time_offset")
+    yield Mistake("feet swapped", changed("wrenches", lambda v: v[:, ::-1]), "swapped")
+    yield Mistake("force sensor dead", changed("wrenches", lambda v: 0.0 * v, 0), "dead")
+    yield Mistake("force sensor stuck", changed("wrenches", lambda v: v[100], 0), "stuck")
+    yield Mistake("force sensors zeroed", changed("wrenches", lambda v: v - v[100]), "zeroed")
+
+    urdf = Kinematics(log.urdf, log.parameters).urdf
+    imu, feet = log.parameters["imu.frame"] or urdf.root, log.parameters["feet"]
+    chain = urdf.movable_between(imu, log.parameters[f"{feet[0]}.sole_frame"])
+    for column, name in enumerate(log.names):
+        if name in chain:
+            yield Mistake(f"{name} reversed", changed("joints", np.negative, column), f"{name} is reversed")
+            yield Mistake(f"{name} stuck", changed("joints", lambda v: v[0], column), f"{name}.* stuck")
+            yield Mistake(
+                f"{name} offset", changed("joints", lambda v: v + 0.2, column), f"zero of the joint {name}"
+            )
+            yield Mistake(
+                f"{name} doubled", changed("joints", lambda v: 2.0 * v, column), f"scale of the joint {name}"
+            )
+
+
+def judge(log: Log, mistake: Mistake) -> Verdict:
+    """Make the mistake, and play the log."""
+    outcome = Outcome(mistake.make(log))
+    errors = "; ".join(map(str, outcome.errors))
+    start = min(under_way(log.truth) + GRACE_S, log.time[-1] - 1.0)
+    return Verdict(
+        outcome.figures(),
+        outcome.good[outcome.time > start].mean(),
+        errors,
+        bool(re.search(mistake.words, errors)),
+    )
+
+
+def under_way(truth: np.ndarray) -> float:
+    """When the robot has first both moved by 10 cm and turned by 5 degrees."""
+    moved = np.linalg.norm(truth[:, 1:4] - truth[0, 1:4], axis=1) > 0.1
+    turn = (Rotation.from_quat(truth[:, 4:]) * Rotation.from_quat(truth[0, 4:]).inv()).as_rotvec()[:, 2]
+    return truth[max(moved.argmax(), (np.abs(turn) > np.radians(5.0)).argmax()), 0]
+
+
+def sweep(name: str, log: Log, only: str = "") -> list[Verdict]:
+    """Print a line for each mistake."""
+    verdicts = []
+    for mistake in mistakes(log):
+        if re.search(only, mistake.name):
+            verdicts.append(verdict := judge(log, mistake))
+            figures = " ".join(f"{verdict.figures[each]:6.1f}" for each in SPOILT)
+            state = "MISSED" if verdict.missed else "spoils" if verdict.spoils else ""
+            said = "named" if verdict.named else verdict.errors[:200]
+            print(f"{name:10} {mistake.name:32} {figures} {verdict.good:5.0%} {state:6} {said}", flush=True)
+    return verdicts
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("folders", type=Path, nargs="*", metavar="FOLDER")
+    parser.add_argument("--only", default="", metavar="PATTERN", help="of the mistakes' names")
+    args = parser.parse_args()
+    folders = args.folders or [SHARED / name for name in ("g1_walk", "icub_walk") if SHARED.is_dir()]
+    logs = {folder.name: read_log(folder) for folder in folders}
+    if not args.folders:
+        conditions = Conditions(rate=200.0, gyro_noise=0.003, accel_noise=0.05)
+        logs["walk"] = log_of(run_experiment(scenarios.walk(), conditions).recording)
+    print(f"{'':43} {' '.join(SPOILT)}, good")
+    results = {name: sweep(name, log, args.only) for name, log in logs.items()}
+    results["all"] = [verdict for each in results.values() for verdict in each]
+    for name, verdicts in results.items():
+        spoiling = [each for each in verdicts if each.spoils]
+        missed = sum(each.missed for each in spoiling)
+        failed, named = sum(bool(each.errors) for each in spoiling), sum(each.named for each in spoiling)
+        print(f"{name}: {len(verdicts)} mistakes, of which {len(spoiling)} spoil the estimate. ", end="")
+        print(f"Of those, {missed} stay good, {failed} give an error, and {named} are named.")
+    return int(missed > MOST_MISSED * len(spoiling))
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())

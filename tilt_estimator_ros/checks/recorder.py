@@ -1,0 +1,71 @@
+"""Thins the samples to rows at 50 Hz, losing nothing of the IMU's integrals. The only check that sees each sample."""
+
+from typing import Final
+
+from ..core.estimate import Estimate
+from ..core.sample import Sample
+from ..model.vectors import ZERO, Vector, add, add_scaled, scale, sub, unrotate
+
+ROW_S: Final = 0.02
+
+
+class Recorder:
+    """A row is laid out as `evidence.Evidence.of` reads it."""
+
+    def __init__(self, feet: int) -> None:
+        self._gyro: Vector = ZERO
+        self._accel: Vector = ZERO
+        self._span = 0.0
+        self._turn: Vector = ZERO
+        self._push: Vector = ZERO
+        self._impulses: list[Vector] = [ZERO] * feet
+        self._readings: list[tuple[float, ...]] = []
+
+    def restart(self, sample: Sample) -> None:
+        """Begin at this sample, since those before it do not join up with it."""
+        self._gyro, self._accel = sample.gyro, sample.accel
+        self._begin()
+
+    def add(self, dt: float, sample: Sample, estimate: Estimate) -> list[float] | None:
+        """Take a sample that had all its inputs. Returns the row that it ends, if it ends one."""
+        gyro, accel = sample.gyro, sample.accel
+        self._span += dt
+        self._turn = add_scaled(self._turn, 0.5 * dt, add(self._gyro, gyro))
+        self._push = add_scaled(self._push, 0.5 * dt, add(self._accel, accel))
+        self._gyro, self._accel = gyro, accel
+        self._readings.append(gyro + accel)
+        impulses = self._impulses
+        for foot, reading in enumerate(estimate.feet):
+            impulses[foot] = add_scaled(impulses[foot], dt, reading[2])
+        if self._span < 0.975 * ROW_S:
+            return None
+        peaks = [max(map(abs, axis)) for axis in zip(*self._readings, strict=True)]
+        row = [
+            self._span,
+            *self._turn,
+            *self._push,
+            *peaks,
+            *self._stance(estimate),
+            *estimate.posture.joints,
+        ]
+        self._begin()
+        return row
+
+    def _begin(self) -> None:
+        self._span, self._turn, self._push = 0.0, ZERO, ZERO
+        self._impulses, self._readings = [ZERO] * len(self._impulses), []
+
+    def _stance(self, estimate: Estimate) -> list[float]:
+        """Each foot's share, mean force and contact point, the last two in its sole's frame.
+
+        The anchor tells how far the contact points lie from the soles' origins on average, whatever found them.
+        """
+        soles, shares = estimate.posture.soles, estimate.shares
+        shift = unrotate(estimate.imu_orientation_xyzw, sub(estimate.anchor, estimate.imu_position))
+        for foot, share in enumerate(shares):
+            shift = add_scaled(shift, -share, soles[foot][0])
+        numbers: list[float] = []
+        for foot, share in enumerate(shares):
+            force = scale(1.0 / self._span, self._impulses[foot])
+            numbers += [share, *force, *(unrotate(soles[foot][1], shift) if share else ZERO)]
+        return numbers
