@@ -9,7 +9,7 @@ import pinocchio as pin
 import pytest
 from footless import G, Run, hops, trot, walk, without_ankle_roll, worn
 
-from tilt_estimator_ros import Estimator
+from tilt_estimator_ros import Estimator, Parameters
 from tilt_estimator_ros.core.feet.friction import Friction
 from tilt_estimator_ros.model.dynamics import Dynamics
 from tilt_estimator_ros.model.kinematics import Posture
@@ -86,6 +86,22 @@ def test_velocities_are_optional_and_bad_ones_do_no_harm(fault):
         "absurd": np.where(hit, np.inf, recording.velocities),
     }[fault]
     assert load_error(Run(replace(recording, velocities=velocities), "effort", until=3.0)) < 0.02
+
+
+def test_a_joint_that_wraps_by_a_whole_turn_is_no_jolt():
+    recording = walk()
+    wrapped = replace(recording, joints=recording.joints % (2 * np.pi), velocities=None)
+    assert load_error(Run(wrapped, "effort", until=3.0)) < 0.02
+
+
+@pytest.mark.parametrize("source", ["effort", "kinematics"])
+def test_a_robot_with_no_joints_stands_on_its_one_foot(source):
+    urdf = '<robot name="post"><link name="post"/></robot>'
+    values = {"mass": 3, "feet": ["post"], "post.sole_xyz": [0, 0, -0.5], "contact.source": source}
+    estimator = Estimator(urdf, Parameters(values))
+    for time in np.arange(0, 2.0, 0.01):
+        estimate = estimator.step(time, (0, 0, 0), (0, 0, G), [], efforts=[])
+    assert estimate.loads == pytest.approx([3 * G], rel=0.05)
 
 
 def test_velocities_make_up_for_joints_that_are_stamped_unevenly():

@@ -88,7 +88,8 @@ class Audit:
         if self._missing or self._zero_s > PATIENCE_S:
             self.trouble = self._missing or "the legs' torques are all zero"
             lasting = max(self._absent_s, self._zero_s) > PATIENCE_S
-            self.fault = Fault("error", self.trouble, BY_POSITIONS) if lasting else self._finding
+            if lasting and not (self.fault and self.fault.text == self.trouble):
+                self.fault = Fault("error", self.trouble, BY_POSITIONS)
             return
         self._period += span
         self._sides += span * equations.sides

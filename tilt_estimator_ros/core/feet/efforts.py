@@ -4,7 +4,7 @@ They are the likeliest for the equations of motion. The whole body's six rows su
 the force along a straight knee, or the moment about a joint that the leg lacks.
 """
 
-from math import nan
+from math import nan, pi
 from typing import Final
 
 import numpy as np
@@ -73,6 +73,8 @@ class Efforts:
         now = _Instant(
             span, np.array(posture.joints), np.where(np.abs(reports) < LARGEST, reports, nan), motion
         )
+        if span:
+            now.follow(self._past[-1])
         self._past = past = [*self._past[-2:], now] if span else [now]
         then = past[1] if len(past) == 3 else now
         velocities, needed = self._needed(past[0], then, now) if len(past) == 3 else self._at_rest(now)
@@ -98,8 +100,7 @@ class Efforts:
     def _needed(self, first: "_Instant", middle: "_Instant", last: "_Instant") -> tuple[Array, Array]:
         """The joints' velocities, and M a + b, at the middle instant."""
         rate = 2.0 / (middle.span + last.span)
-        before = (middle.joints - first.joints) / middle.span
-        after = (last.joints - middle.joints) / last.span
+        before, after = middle.rates, last.rates
         by_positions = rate * (after - before)
         by_velocities = 0.5 * rate * (last.velocities - first.velocities)
         # Noise, a spike or an uneven stamp makes an acceleration larger, so the smaller of the two is believed.
@@ -119,7 +120,7 @@ class Efforts:
         """The scaled wrenches that supply what is `lacking`."""
         likeliest, least = equations.fit(lacking)
         misfit = float(least)
-        gain = float(lacking[6:].dot(lacking[6:])) - misfit
+        gain = max(float(lacking[6:].dot(lacking[6:])) - misfit, -4.0 * HELD_UP)  # One jolt is no proof.
         self._gain += (span / (SMOOTHING_S + span) if span else 1.0) * (gain - self._gain)
         if self._gain < -HELD_UP:
             likeliest[:] = misfit = 0.0
@@ -141,6 +142,12 @@ class _Instant:
         self.efforts: Array = reports[1]
         self.gyro: Vector = motion.gyro
         self.accel: Vector = motion.accel
+        self.rates: Array = np.zeros(len(joints))
+        """The mean velocities over the span, by the positions."""
+
+    def follow(self, earlier: "_Instant") -> None:
+        """A joint that passes through +-pi has not made a whole turn."""
+        self.rates = ((self.joints - earlier.joints + pi) % (2.0 * pi) - pi) / self.span
 
 
 def _sizes(parameters: Parameters, foot: str) -> list[float]:
