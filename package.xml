@@ -6,9 +6,8 @@
   <maintainer email="maintainers@users.noreply.tiltestimatorros.example">The tilt_estimator_ros developers</maintainer>
   <license>BSD-3-Clause</license>
 
-  <!-- Compiling the per-sample modules. Without these the package runs uncompiled. -->
+  <!-- Compiling is optional. It also needs a newer mypy than rosdep has: see docs/install.md. -->
   <build_depend>python3-dev</build_depend>
-  <build_depend>python3-mypy</build_depend>
 
   <!-- The node -->
   <exec_depend>ament_index_python</exec_depend>

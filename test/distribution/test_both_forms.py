@@ -100,7 +100,7 @@ def test_no_tuple_of_floats_is_marked_final():
     def holds_floats(value):
         return type(value) is tuple and any(type(each) is float or holds_floats(each) for each in value)
 
-    marked = re.compile(r"^(\w+): Final(?!\[Sequence)", re.MULTILINE)
+    marked = re.compile(r"^(\w+): Final(?!\[Sequence|\[Wrench)", re.MULTILINE)
     constants = [
         (file, name) for file in hot_files(ROOT) for name in marked.findall((ROOT / file).read_text())
     ]

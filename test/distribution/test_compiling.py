@@ -106,7 +106,7 @@ def test_binaries_that_do_not_behave_as_the_source_are_not_used(root):
     assert probe(root).startswith("84 py py uncompiled: the binaries failed their trial")
 
 
-@pytest.mark.parametrize("version", ["", "0.942"])
+@pytest.mark.parametrize("version", ["", "1.9.0"])
 def test_a_missing_or_old_mypy_is_named(tmp_path, monkeypatch, version):
     monkeypatch.delenv(SWITCH, raising=False)
     monkeypatch.setattr(builder, "installed", lambda _: version)
