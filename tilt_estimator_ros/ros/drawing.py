@@ -12,7 +12,7 @@ from ..errors import TiltEstimatorError
 from ..model.markup import parse_xml
 from ..model.urdf import Urdf, parse_urdf
 from ..model.urdf_file import find_mesh, resolve
-from ..model.vectors import Vector, norm, scale
+from ..model.vectors import Vector, norm
 from ..settings.parameters import Parameters, state_topic
 
 STICK_RADIUS = 0.03
@@ -36,7 +36,7 @@ def drawable(urdf_text: str, parameters: Parameters, size: float) -> str:
         if lost or bare:
             name = link.attrib["name"]
             ends = [joint.xyz for joint in urdf.joints if joint.parent == name and joint.child in placed]
-            for end in filter(any, ends or [scale(2.0, urdf.centres[name])]):
+            for end in filter(any, ends or [urdf.centres[name]]):
                 link.append(_stick(end, size * STICK_RADIUS))
     if not (prefix := parameters["frame_prefix"]).endswith("/"):
         for path, key in (("link", "name"), ("joint/parent", "link"), ("joint/child", "link")):
