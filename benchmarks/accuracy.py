@@ -73,7 +73,9 @@ def by_source(folder: Path, truth: np.ndarray) -> None:
         rows, estimates = replayed(folder, *arguments)
         figures = score(truth, rows)
         cells = [f"{figures[figure]:.3f}" for figure in ("tilt_deg", "late_deg", "rpe_cm", "height_cm")]
-        print(f"| {folder.name} | {name} | {' | '.join(cells + sigma_figures(truth, rows, estimates))} |")
+        # Only the truth of the recordings that have a maker's message is smooth enough to give a velocity.
+        cells += sigma_figures(truth, rows, estimates)[: None if "lowstate" in runs else 1]
+        print(f"| {folder.name} | {name} | {' | '.join(cells)} |")
 
 
 def sigma_figures(truth: np.ndarray, rows: np.ndarray, estimates: list[Estimate]) -> list[str]:
@@ -140,7 +142,7 @@ def run(walk: Recording, first_tilt: Any = None) -> dict[str, np.ndarray]:
     turned = Rotation.from_quat(table[:, 9:13]) * Rotation.from_quat(walk.orientation_xyzw).inv()
     return {
         "chord": table[:, :3] - walk.tilt,
-        "tilt": 2.0 * np.arcsin(0.5 * np.linalg.norm(table[:, :3] - walk.tilt, axis=1)),
+        "tilt": 2.0 * np.arcsin((0.5 * np.linalg.norm(table[:, :3] - walk.tilt, axis=1)).clip(max=1.0)),
         "velocity": table[:, 3:6] - walk.linear_velocity,
         "moved": np.linalg.norm(table[:, 6:9] - table[0, 6:9], axis=1),
         "heading": np.degrees(turned.as_rotvec()[:, 2]),

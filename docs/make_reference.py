@@ -31,6 +31,8 @@ The node also takes `robot_description` (the URDF's text), `use_sim_time`, and R
 |---|---|---|
 {inputs}
 
+[Inputs](inputs.md) covers the makers' messages and other feet.
+
 Subscriptions are best effort, which suits publishers of either reliability. To change one:
 `qos_overrides./imu.subscription.reliability: reliable`. A message's `frame_id` is ignored: the configured frames
 decide. `robot_description` is read once, when no URDF is given otherwise, and never goes through xacro.
@@ -38,7 +40,8 @@ decide. `robot_description` is read once, when no URDF is given otherwise, and n
 ## Outputs
 
 Each carries the stamp of the IMU sample that produced it. They are reliable, and are computed only while they have
-a subscriber. Frames follow REP-103 and REP-105, and quaternions are x, y, z, w.
+a subscriber. Frames follow REP-103 and REP-105, and quaternions are x, y, z, w. `frame_prefix` goes before every
+frame that is published. `~/markers` are also sent while no samples come, and expire after 1 s.
 
 | Topic | Type | Content |
 |---|---|---|
@@ -53,14 +56,17 @@ until a planner gives a yaw. Orientation covariances are about the axes of `odom
 | Name | Type | Content |
 |---|---|---|
 | `~/status` | `std_msgs/String`, latched | `converging`, `good` or `degraded`: at each change, and once a second |
-| `/diagnostics` | `diagnostic_msgs/DiagnosticArray` | Cause, contacts, bias, each input's health, set-up findings |
+| `/diagnostics` | `diagnostic_msgs/DiagnosticArray` | Cause, contacts, biases, each input's health, set-up findings |
+| `joint_states` | `sensor_msgs/JointState` | Only with `state.topic`: the positions of `state.joints` |
 | `~/reset` | `std_srvs/Trigger` service | Starts again at the next sample, from a new origin |
 
 | Status | Diagnostic level | Means |
 |---|---|---|
 | `converging` | WARN | The first second after a start, a reset or a gap. Outputs may move quickly |
 | `good` | OK | Feet are down, and the inputs are fresh and agree |
-| `degraded` | ERROR | Flight or slip for 50 ms, a stale input, legs and IMU at odds, or a failed set-up check |
+| `degraded` | ERROR | Flight for 50 ms, slip for 0.2 s, a stale input, a bias at its limit, or data that does not fit |
+
+The status leaves `good` at once, and returns only after a calm spell. Only a running stride's flight needs none.
 
 A controller should also watch the stamps: a node that has died cannot say so.
 
@@ -69,6 +75,7 @@ A controller should also watch the stamps: a node that has died cannot say so.
 | Command | Does |
 |---|---|
 | `tilt-estimator init`, `check` | [Set up a robot](your-robot.md) |
+| `tilt-estimator calibrate` | [Fit the biases, delays and scales](calibration.md) |
 | `tilt-estimator replay` | [Estimate from a bag](replay.md) |
 | `tilt-estimator simulate` | [Run the paper's experiments](simulation.md) |
 | `tilt_estimator_node` | The node; see [Launch](launch.md) |

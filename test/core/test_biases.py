@@ -62,12 +62,19 @@ def test_turning_reveals_the_accelerometer_s_bias_and_until_then_the_sigma_inclu
     result = run.estimate()
     before, after = result.between(2.0, 5.0), result.between(12.0)
     assert result.tilt_deg[before] == pytest.approx(np.degrees(0.05 * np.sqrt(2) / G), abs=0.08)
-    assert np.degrees(result["tilt_sigma"][before]) == pytest.approx(0.43, abs=0.03)
+    assert np.degrees(result["tilt_sigma"][before]) == pytest.approx(0.39, abs=0.03)
     assert rms(result.tilt_deg[after]) < 0.08
     assert_sigmas(result, after)
     np.testing.assert_allclose(result["accel_bias"][-1], ACCEL_BIAS, atol=0.01)
     np.testing.assert_allclose(result["accel"], run.accel - result["accel_bias"], atol=1e-12)
     assert np.abs(np.diff(result.tilt_deg[400:])).max() < 0.01
+
+
+def test_a_turn_that_finds_no_bias_takes_it_out_of_the_sigma():
+    result = motion(20.0, 200.0, stand=5.0, turn_rate=0.5).noisy(0.005, 0.05).estimate()
+    assert not result["accel_bias"][-1, :2].round(3).any()
+    error, sigma = np.radians(result.tilt_deg[2400:]), result["tilt_sigma"][2400:]
+    assert (error < 3 * sigma).all() and rms(sigma) < 3 * rms(error)
 
 
 def test_a_bias_that_is_not_taken_out_stays_in_the_tilt_and_in_its_sigma():

@@ -1,9 +1,9 @@
 """Standard deviations, on each axis."""
 
-from math import sqrt
+from math import exp, sqrt
 from typing import Final
 
-from ..model.vectors import ZERO, Vector, dot, norm, sub, to_rotation_vector, unit
+from ..model.vectors import GRAVITY, ZERO, Vector, add_scaled, dot, norm, sub, to_rotation_vector, unit
 from . import tuning
 from .guide import Guide
 from .noise import Bend, Level
@@ -14,6 +14,8 @@ WORST_AXIS: Final = 0.75
 """Its share of an error's variance."""
 LASTING_S: Final = 2.0
 """The legs' errors are not white: the filter cannot average them over longer than this."""
+CALIBRATED: Final = 0.25
+"""The odds, before any data, that an accelerometer has no bias."""
 PLANNER: Final = 0.01
 """The sigma of its heading, in rad."""
 DEGRADED_TILT: Final = 0.02
@@ -63,8 +65,17 @@ class Uncertainty:
 
     def sigmas(self, t: float, guide: Guide, observer: Observer, base: Vector, by_joints: Vector) -> Sigmas:
         """For a base at `base` in the IMU frame, which the joints move at the velocity `by_joints`."""
-        gap = sub(observer.tilt, unit(guide.filter.vertical))
-        tilt = sqrt(WORST_AXIS * guide.spread.tilt + dot(gap, gap) + self._tilt_floor**2)
+        spread, bias, up = guide.spread, guide.filter.accel_bias, unit(guide.filter.vertical)
+        level, gap = add_scaled(bias, -dot(bias, up), up), sub(observer.tilt, up)
+        unbiased, variance = add_scaled(gap, -1.0 / GRAVITY, level), spread.level_accel + 1e-30
+        # The odds that the accelerometer has no bias at all rise as the data narrows it down to nearly 0.
+        odds = CALIBRATED * 2.0 * tuning.ACCEL_BIAS**2 / variance * exp(-dot(level, level) / variance)
+        tilt = (
+            WORST_AXIS * (spread.tilt + odds * spread.felt_tilt)
+            + dot(gap, gap)
+            + odds * dot(unbiased, unbiased)
+        )
+        tilt = sqrt(tilt / (1.0 + odds) + self._tilt_floor**2)
         gap, bend = sub(observer.velocity, guide.filter.velocity), self._by_joints.of(by_joints)
         self._velocity_gap += (dot(gap, gap) - self._velocity_gap) * t / (tuning.STEP_S + t)
         gyro, accel = guide.imu_noise.gyro.value, guide.imu_noise.accel.value
