@@ -34,7 +34,10 @@ def test_the_reduced_form_is_the_paper_s_formula_with_a_sliding_cop_and_changing
     expected = paper.moving_anchor_velocity(y_g, c_R, c_R @ (-w @ r), (c_p1 - c_p0) / (2 * h), c_omega, v_a)
 
     turn = tuple(Rotation.from_rotvec(2 * h * y_g).as_quat())
-    steps = [leg_step(turn, (p0[i], R0[i].as_quat()), (p1[i], R1[i].as_quat()), spot[i])[1] for i in range(2)]
+    before, after = (
+        [(tuple(p[i]), tuple(R[i].as_quat())) for i in range(2)] for p, R in ((p0, R0), (p1, R1))
+    )
+    steps = [leg_step(turn, before[i], after[i], tuple(spot[i]))[1] for i in range(2)]
     np.testing.assert_allclose(w @ steps / (2 * h), expected, atol=2e-5)
     assert min(np.linalg.norm(by_weights), np.linalg.norm(by_sliding)) > 0.1
 

@@ -58,7 +58,8 @@ def observer_tilts(recording: Recording) -> dict[str, np.ndarray]:
     measured = [
         each.anchor_velocity_measurement for each in estimates(recording, {"gyro_bias.enabled": False})
     ]
-    gyros, accels = (((each[1:] + each[:-1]) / 2).tolist() for each in (recording.gyro, recording.accel))
+    means = ((each[1:] + each[:-1]) / 2 for each in (recording.gyro, recording.accel))
+    gyros, accels = ([(x, y, z) for x, y, z in each.tolist()] for each in means)
 
     rows = [[start] * len(names)]
     for dt, gyro, accel, y_v in zip(
