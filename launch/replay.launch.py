@@ -1,7 +1,15 @@
 """The estimator on a bag, with the bag's clock and the robot's model."""
 
 from launch.action import Action
-from launch.actions import DeclareLaunchArgument, ExecuteProcess, OpaqueFunction
+from launch.actions import (
+    DeclareLaunchArgument,
+    ExecuteProcess,
+    OpaqueFunction,
+    RegisterEventHandler,
+    TimerAction,
+)
+from launch.event_handlers import OnProcessIO
+from launch.events.process import ProcessIO
 from launch.launch_context import LaunchContext
 from launch.launch_description import LaunchDescription
 from launch_ros.actions import Node
@@ -9,6 +17,7 @@ from launch_ros.actions import Node
 from tilt_estimator_ros.ros.launch_setup import ARGUMENTS, LaunchSetup, declarations
 
 STARTUP_S = 15.0  # The player has to start, open the bag and wait out its delay.
+UNHEARD_S = 10.0  # The estimator's log may be buffered.
 
 
 def generate_launch_description() -> LaunchDescription:
@@ -23,9 +32,26 @@ def processes(context: LaunchContext) -> list[Action]:
     setup = LaunchSetup.from_arguments(context.launch_configurations)
     player = ExecuteProcess(cmd=setup.play_command(context.launch_configurations["bag"]), output="screen")
     if setup.parameters["urdf"]:
-        nodes = [setup.estimator(startup_timeout=STARTUP_S, publish_tf=True), setup.state_publisher()]
+        estimator = Node(**setup.estimator(startup_timeout=STARTUP_S, publish_tf=True))
+        others = [setup.state_publisher()]
     else:  # The model and the links' frames come from the bag.
-        nodes = [setup.estimator(startup_timeout=STARTUP_S)]
+        estimator, others = Node(**setup.estimator(startup_timeout=STARTUP_S)), []
     if setup.with_rviz:
-        nodes.append(setup.rviz())
-    return [*(Node(**each) for each in nodes), player]
+        others.append(setup.rviz())
+    return [*once_listening(estimator, player), estimator, *(Node(**each) for each in others)]
+
+
+def once_listening(estimator: Node, action: Action) -> list[Action]:
+    """Start an action when the estimator logs that it listens, which on a slow computer takes seconds."""
+    waiting = [action]
+
+    def start(_: object) -> list[Action]:
+        return [waiting.pop()] if waiting else []
+
+    def on_output(event: ProcessIO) -> list[Action]:
+        return start(event) if b"listening to" in event.text else []
+
+    return [
+        RegisterEventHandler(OnProcessIO(target_action=estimator, on_stdout=on_output, on_stderr=on_output)),
+        TimerAction(period=UNHEARD_S, actions=[OpaqueFunction(function=start)]),
+    ]

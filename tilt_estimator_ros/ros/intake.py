@@ -100,7 +100,7 @@ class Intake:
         self.lost: int | None = None
         """Those that never reached the node. None unless the middleware numbers them: Cyclone DDS does not."""
         self.one_publisher = False
-        self._behind_since = self._sequence = 0
+        self._behind_since = self._sequence = self._untimed = 0
         self._transit = 2**63
         self.timed = CALLBACKS_GET_INFO
         """Whether every message comes with its time of arrival. Through Humble's executors, the IMU's do not."""
@@ -145,7 +145,7 @@ class Intake:
                 taken = take()
                 if taken is None:
                     break
-                stream.receive(taken[0], self._arrival(taken[1], stream))
+                self._deliver(stream, taken[0], taken[1])
                 if stamp and stream.whole and taken[0].startswith(stamp, 4):
                     break
 
@@ -157,13 +157,25 @@ class Intake:
                     self._handle_imu(data, info)
                     self.work(patient=False)
                 else:
-                    stream.receive(data, self._arrival(info, stream))
+                    self._deliver(stream, data, info)
 
         return with_info if CALLBACKS_GET_INFO else lambda data: with_info(data, {})
 
-    def _arrival(self, info: dict[str, Any], stream: Stream) -> int:
+    def _deliver(self, stream: Stream, data: bytes, info: dict[str, Any]) -> None:
         came = (self.timed and info.get("received_timestamp")) or time_ns()
-        return self._clock.at(came, stream.parameter) if self._clock else came
+        if self._clock:
+            came = self._clock.at(came, stream.parameter)
+        if came is not None:
+            stream.receive(data, came)
+        elif stream is self._imu:
+            self._untimed += 1
+            if self._untimed > START:  # A few may come ahead of the first tick.
+                stream.note(
+                    "no clock",
+                    "its messages cannot be timed, since nothing has come on /clock",
+                    "use_sim_time: false",
+                    "error",
+                )
 
     def _handle_imu(self, data: bytes, info: dict[str, Any]) -> int:
         """Returns how long the sample had waited."""
@@ -181,7 +193,7 @@ class Intake:
             self.behind, self._behind_since = False, 0
         elif not self._keeps_up(waited, now):
             return waited
-        self._imu.receive(data, self._arrival(info, self._imu))
+        self._deliver(self._imu, data, info)
         return waited
 
     def _waited(self, info: dict[str, Any], now: int) -> int:

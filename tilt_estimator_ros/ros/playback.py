@@ -11,7 +11,7 @@ from ..outputs.channels import JOINT_STATES
 from ..settings.parameters import Parameters, state_topic
 from ..settings.share import share_directory
 
-DELAY_S = 3  # for the estimator to start and subscribe
+DELAY_S = 4  # for discovery: Fast DDS repeats a missed announcement after 3 s
 CLOCK_HZ = 100
 
 

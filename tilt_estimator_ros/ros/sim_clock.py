@@ -45,13 +45,13 @@ class SimClock:
             rate = median(self._rates)
         self._line = simulated, arrival, rate, given if simulated >= last else {}
 
-    def at(self, arrival: int, topic: str) -> int:
+    def at(self, arrival: int, topic: str) -> int | None:
         """The time of a topic's next message: later than the last one's, unless /clock has gone back.
 
-        Before the first tick it is the system's time.
+        Before the first tick there is none.
         """
         if (line := self._line) is None:
-            return arrival
+            return None
         last, came, rate, given = line
         given[topic] = time = max(last + round(rate * (arrival - came)), given.get(topic, 0) + LEAST_STEP)
         return time
