@@ -61,6 +61,13 @@ def test_any_reason_becomes_a_few_lines_that_rviz_has_glyphs_for(standing, reaso
     assert len(lines) <= LINES and all(len(x) <= COLUMNS and x.isascii() and x.isprintable() for x in lines)
 
 
+@pytest.mark.parametrize("link", ["BODY", "imu_link"])
+def test_the_tilts_arrow_shows_over_the_head_wherever_the_imu_is(link):
+    parameters, estimator, estimate = estimated(**{"imu.frame": link})
+    found = by_name(Markers(parameters, estimator.kinematics).encode(STAMP, estimate))
+    assert 1.6 < found["tilt"].points[1].z < found["status"].pose.position.z
+
+
 @pytest.mark.parametrize("hertz", [0.0, 0.2, 30.0])
 def test_markers_outlive_their_period_but_not_the_node_by_much(hertz):
     parameters, estimator, estimate = estimated(**{"rates.markers": hertz})

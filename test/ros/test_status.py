@@ -3,9 +3,11 @@
 import pytest
 
 pytest.importorskip("rclpy")
+from builtin_interfaces.msg import Time
 from rclpy.node import Node
 from rclpy.utilities import get_rmw_implementation_identifier
 from robot_side import LATCHED, rows, until
+from rosgraph_msgs.msg import Clock
 from stilts import Motion
 from wire import messages_of
 
@@ -62,6 +64,16 @@ def test_a_stopped_imu_shows_at_once_and_good_returns_only_after_a_calm_spell(ro
     assert shown(markers)[0] == Status.DEGRADED.value
     assert all(0 < each.lifetime.sec <= 2 for each in markers(-1)[0].markers)
 
+    # The stamps go on from where they stopped, so only the node can know of the silence.
+    said, drawn, stopped_at = status.count(), markers.count(), odometry.count()
+    play(10)
+    robot.meet()
+    assert "good" not in [each.data for each in status(said)]
+    while not drawn_good(drawn):
+        play(10)
+    assert odometry.count() - stopped_at > 20
+    until(lambda: "good" in [each.data for each in status(said)])
+
 
 def test_without_a_urdf_one_line_and_the_markers_say_what_to_give(robot):
     robot.start(*robot.files(RUN, urdf="", startup_timeout=0.0))
@@ -107,3 +119,19 @@ def test_an_output_that_is_remapped_to_the_makers_topic_is_refused(robot):
         Outlet(node, parameters).open(Estimator(RUN.urdf, parameters))
     assert not [each for each in node.publishers if each.topic_name.endswith("lowstate")]
     node.destroy_node()
+
+
+def test_arrivals_wait_for_the_simulated_clock_and_its_absence_is_named(robot):
+    robot.start(*robot.files(RUN, time_source="receive"), "-p", "use_sim_time:=true")
+    odometry = robot.listen("tilt_estimator/odom", ODOMETRY)
+    clock = robot.node.create_publisher(Clock, "clock", 1)
+    robot.connect(STREAM)
+
+    def played(result):
+        robot.play(STREAM[: 20 * TICK])
+        return result()
+
+    until(lambda: played(lambda: "nothing has come on /clock" in robot.log))
+    assert not odometry.count()
+    clock.publish(Clock(clock=Time(sec=1000)))
+    assert until(lambda: played(odometry))[0].header.stamp.sec == pytest.approx(1000, abs=100)

@@ -25,10 +25,11 @@ SIZES: Final[dict[int, Vector]] = {
     TEXT: (0.04, 0.0, 0.075),  # the width of a space, and the height of a line
 }
 """In m, as are the three lengths below, for a robot of the built-in model's size."""
-TILT_LENGTH: Final = 0.65
+TILT_CLEARANCE: Final = 0.35
+"""How far the tilt's arrow reaches over the robot, wherever its IMU is."""
 FORCE_LENGTH: Final = 0.6
 """Of an arrow for the robot's whole weight."""
-TEXT_CLEARANCE: Final = 0.5
+TEXT_CLEARANCE: Final = 0.55
 COLUMNS: Final = 48
 LINES: Final = 4
 STATUS_COLOURS: Final[dict[Status, Vector]] = {
@@ -55,10 +56,13 @@ class Markers:
         self._frame: str = parameters["frame_prefix"] + parameters["odom_frame"]
         hertz: float = parameters["rates.markers"]
         self._lifetime = round(SECOND * (LIFETIME_S + (1.0 / max(hertz, 1e-6) if hertz else 0.0)))
-        self._scale, self._top, self._per_newton = 1.0, 0.0, 0.0
+        self._scale, self._top, self._per_newton, self._tilt_length = 1.0, 0.0, 0.0, 0.0
         if kinematics is not None:
             extent = Extent(kinematics.urdf)
             self._scale, self._top = extent.scale, extent.top
+            self._tilt_length = (
+                extent.top - extent.heights[kinematics.imu_link] + extent.scale * TILT_CLEARANCE
+            )
             self._per_newton = extent.scale * FORCE_LENGTH / (kinematics.mass * GRAVITY)
         shapes = [("tilt", 0, ARROW)]
         shapes += [("forces", foot, ARROW) for foot in range(len(parameters["feet"]))]
@@ -80,8 +84,7 @@ class Markers:
         )
         if estimate is None:
             return self._pack_text(*text) + words
-        length = self._scale * TILT_LENGTH
-        values = [*time, ADD, *_arrow(STATUS_COLOURS[status], estimate.imu_position, length, UP)]
+        values = [*time, ADD, *_arrow(STATUS_COLOURS[status], estimate.imu_position, self._tilt_length, UP)]
         for (down, _, force), (sole, turn) in zip(estimate.feet, estimate.posture.soles, strict=True):
             pushed = rotate(compose(estimate.imu_orientation_xyzw, turn), force)
             arrow = _arrow(FORCE_COLOUR, estimate.placed(sole), self._per_newton, pushed)

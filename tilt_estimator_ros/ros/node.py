@@ -168,6 +168,8 @@ class TiltEstimatorNode(Node):  # type: ignore[misc]
         status = Status.CONVERGING if starting and not (pipeline and pipeline.estimate) else Status.DEGRADED
         if status is not self._diagnostics.status:
             self._diagnostics.announce(status)
+        if pipeline:
+            pipeline.interrupt(reason)
         self._outlet.show(status, reason)
         if status is Status.DEGRADED and now - self._heard > LONG_SILENCE_S:
             self._reports.note("silence", Problem("warning", reason))
