@@ -42,9 +42,9 @@ def test_the_helpers_agree_with_scipy():
         p, q = vectors.from_rotation_vector(tuple(first)), vectors.from_rotation_vector(tuple(second))
         P, Q = Rotation.from_rotvec(first), Rotation.from_rotvec(second)
         np.testing.assert_allclose(
-            vectors.rotate(vectors.compose(p, q), first), (P * Q).apply(first), atol=1e-12
+            vectors.rotate(vectors.compose(p, q), tuple(first)), (P * Q).apply(first), atol=1e-12
         )
-        np.testing.assert_allclose(vectors.unrotate(p, second), P.inv().apply(second), atol=1e-12)
+        np.testing.assert_allclose(vectors.unrotate(p, tuple(second)), P.inv().apply(second), atol=1e-12)
         np.testing.assert_allclose(vectors.to_rotation_vector(p), P.as_rotvec(), atol=1e-12)
         a = vectors.unit(tuple(first))
         for b in (vectors.unit(tuple(second)), vectors.scale(-1.0, a)):

@@ -1,4 +1,4 @@
-"""What programs written for 0.1.0 may do with the public classes, compiled or not. All of this passes on 0.1.0."""
+"""What programs written for 0.1.0 may do with the public classes, compiled or not."""
 
 import copy
 import dataclasses
@@ -219,6 +219,20 @@ def test_copies_of_a_running_estimator_go_their_own_way(estimator):
     shallow.set_gains(90, 90, 90)
     run(shallow)
     assert numbers(run(deep, range(300, 330))) == numbers(run(estimator, range(300, 330)))
+
+
+@pytest.mark.parametrize("source", ["wrench", "effort", "kinematics"])
+def test_a_deep_copy_follows_moving_joints_as_its_original_does(source):
+    def step(estimator, tick):
+        joints = 0.1 * np.sin(tick / 50 + np.arange(len(NAMES)))
+        return estimator.step(**sample(tick) | {"joints": joints}, efforts=100 * joints)
+
+    estimator = Estimator(URDF, PARAMETERS.updated({"contact.source": source}))
+    for tick in range(100):
+        step(estimator, tick)
+    twin = copy.deepcopy(estimator)
+    first, second = ([step(each, tick) for tick in range(100, 150)][-1] for each in (estimator, twin))
+    assert numbers(first) == numbers(second)
 
 
 def test_an_estimate_is_a_dataclass(expected):

@@ -79,7 +79,7 @@ def test_the_clean_copy_has_the_kinematics_and_masses_that_pinocchio_reads_from_
 def test_oddities_that_do_not_matter(text):
     parameters = Parameters({"imu.frame": "head"})
     kinematics = Kinematics(text, parameters)
-    assert kinematics.posture(np.zeros(14)).soles[0][0] == pytest.approx((0, 0, -0.6))
+    assert kinematics.posture((0.0,) * 14).soles[0][0] == pytest.approx((0, 0, -0.6))
     assert kinematics.mass == 60.0
 
 

@@ -219,5 +219,6 @@ class ImuStream(Stream):
 
     def _was_noisy(self) -> bool:
         """A simulation without noise may truly repeat itself. A sensor that was noisy until now cannot."""
-        changes = [sum(after) - sum(before) for before, after in pairwise(self._accels)]
+        sums = [x + y + z for x, y, z in self._accels]
+        changes = [after - before for before, after in pairwise(sums)]
         return sum(first * second < -1e-9 for first, second in pairwise(changes)) >= 5
