@@ -78,6 +78,10 @@ class Calibration:
         middle = sum(scatters) / 2.0 + assumed[0] + np.eye(len(basis.T))
         return Fitted(values, basis @ inverse @ middle @ inverse @ basis.T + np.diag(FLOOR**2), self.up)
 
+    def sliding(self, values: Array) -> float:
+        """The feet's mean speed over the ground, as the sensors tell it with these values."""
+        return float((size(self._residuals(values)[0]) * self.weight).sum() / self.weight.sum())
+
     def _described(self, values: Array) -> tuple[Shape, Motion]:
         evidence = self.evidence.unbiased(values[GYRO], values[ACCEL]).remounted(rotations(values[MOUNTING]))
         evidence = replace(evidence, joints=evidence.sooner(evidence.joints, float(values[DELAY][0])))

@@ -104,7 +104,7 @@ class Checks:
         sensors = robot.weighed and (
             evidence.forces.any() or robot.parameters["anchor.mode"] in ("cop", "measured_force")
         )
-        verdicts = self._forces.verdicts(evidence, fit) if sensors else {}
+        verdicts = self._forces.verdicts(fit, bool(self._published)) if sensors else {}
         self._misfit = symptoms.summary(fit) if Block(time, rows, fit).broken else ""
         self._conclude(verdicts)
         if self._forces_wrong():
@@ -122,6 +122,8 @@ class Checks:
                 fit = guessed
         if fit.borne[0]:
             yield from self._inquiry.add(Block(time, rows, fit))
+            if self._published and not self._inquiry.problems:
+                self._searching = None  # It is on data that has been refuted.
             self._confirm(fit)
             self._publish()
         if not self._searching and self._inquiry.due(time):
@@ -162,8 +164,9 @@ class Checks:
                 self._problems.note(kind, problem)
             else:
                 self.findings.pop(kind, None)
-                # Too little weight is put down to the set-up only for want of ever seeing more.
-                (self._problems.withdraw if kind == "weight" else self._problems.passed)(kind)
+                # A sensor's unit or frame does not change, so a finding about it that goes was mistaken.
+                mistaken = kind.endswith(("weight", "centre", "wrench"))
+                (self._problems.withdraw if mistaken else self._problems.passed)(kind)
         self.fault = next(
             (each.text for each in self.findings.values() if each.severity == "error"), self._misfit
         )

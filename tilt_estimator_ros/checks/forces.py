@@ -35,16 +35,21 @@ class Forces:
         self._robot = robot
         self._carried: deque[float] = deque(maxlen=100)
         """In weights, over the last blocks in which the feet carried nearly as much as they ever did."""
+        self._alone = np.zeros((2, len(robot.feet)))
+        """For each foot, the rows in which it lately carried the robot alone, and the sum of its loads in them."""
 
-    def verdicts(self, evidence: Evidence, fit: Fit) -> Verdicts:
-        """For evidence of one block. The weight is judged only if each sensor is right by itself."""
-        robot, real = self._robot, evidence.span[0] > PADDING_S
+    def verdicts(self, fit: Fit, miswired: bool) -> Verdicts:
+        """For the fit of one block. The weight is judged only if each sensor is right by itself."""
+        robot, evidence, slide = self._robot, fit.evidence, fit.laws["slide"]
+        real = evidence.span[0] > PADDING_S
         forces, soles = evidence.forces[0, real], fit.shape.soles[0, real]
-        lines = direction(fit.shape.com[0, real, None] - soles[..., :3, 3])
-        lines = applied(soles[..., :3, :3].swapaxes(2, 3), lines)
+        line = direction(fit.shape.com[0, real] - soles[..., :3, 3].mean(axis=1))
+        lines = applied(soles[..., :3, :3].swapaxes(2, 3), line[:, None])
         verdicts: Verdicts = {}
         for index, foot in enumerate(robot.feet):
-            verdicts |= self._sensor(foot, forces[:, index], lines[:, index])
+            # A force that still finds contact may look turned only because the leg's joints are wrong.
+            excused = (miswired or slide.level[0] > slide.ceiling[0]) and evidence.shares[0, :, index].any()
+            verdicts |= self._sensor(foot, forces[:, index], lines[:, index], excused)
         if any(verdicts.values()):
             return verdicts
         loads = size(forces)
@@ -52,10 +57,12 @@ class Forces:
         verdicts |= self._shares(loads, ratio, soles[..., :3, 3] @ direction(evidence.push[0].sum(axis=0)))
         if any(verdicts.values()):
             return verdicts
+        if uneven := self._uneven(loads):
+            return verdicts | {"weight": uneven, "centre": None}
         return verdicts | self._weight(forces, ratio, bool(real.all())) | self._centre(evidence, fit)
 
-    def _sensor(self, foot: str, forces: Array, lines: Array) -> Verdicts:
-        """`lines` point from the sole to the centre of mass. A loaded foot is pushed that way, or along its normal."""
+    def _sensor(self, foot: str, forces: Array, lines: Array, excused: bool) -> Verdicts:
+        """`lines` point from the feet to the centre of mass. A loaded foot is pushed that way, or along its normal."""
         parameters, weight, kind = self._robot.parameters, self._robot.weight, f"{foot} wrench"
         topic, loaded = parameters[f"{foot}.topic"], size(forces) > 0.4 * weight / len(self._robot.feet)
         if loaded.sum() * ROW_S < 0.2:
@@ -69,7 +76,7 @@ class Forces:
         pointing = direction(forces[loaded])
         force = pointing.mean(axis=0)
         along = max(force[2], float((pointing * lines[loaded]).sum(axis=1).mean()))
-        if along > 0.8:
+        if along > (0.0 if excused else 0.8):
             return {kind: None}
         if along < -0.6:
             text = f"{topic}: the load is negative, {along * size(forces[loaded]).mean():.0f} N: the wrench has the "
@@ -109,6 +116,26 @@ class Forces:
                 verdicts[f"{foot} dead"] = Problem("error", text)
         return verdicts
 
+    def _uneven(self, loads: Array) -> Problem | None:
+        """Whichever foot carries the robot alone reads its weight."""
+        robot, down = self._robot, loads > 0.1 * loads.max(axis=0)
+        alone = down & (down.sum(axis=1, keepdims=True) == 1)
+        self._alone = (
+            0.95 * self._alone + [alone.sum(axis=0), (loads * alone).sum(axis=0)]
+            if alone.any()
+            else self._alone
+        )
+        if self._alone[0].min() * ROW_S < 1.0:
+            return None
+        ratios = self._alone[1] / self._alone[0] / robot.weight
+        if ratios.max() < UNEVEN * ratios.min():
+            return None
+        index = int(np.abs(np.log(ratios)).argmax())
+        foot, ratio = robot.feet[index], float(ratios[index] / np.median(np.delete(ratios, index)))
+        text = f"{robot.parameters[f'{foot}.topic']}: the sensor reads {ratio:.2g} times what the other does under the robot"
+        cure = f"{foot}.wrench_scale: {robot.parameters[f'{foot}.wrench_scale'] / ratio:.3g}"
+        return Problem("warning" if 1.0 / WRONG_UNIT < ratio < WRONG_UNIT else "error", text, cure)
+
     def _weight(self, forces: Array, ratio: float, whole: bool) -> Verdicts:
         """A robot may hang or sit for a while, so it is too light only if it never put its weight down."""
         robot, parameters = self._robot, self._robot.parameters
@@ -118,7 +145,7 @@ class Forces:
         steady = float(np.median([each for each in self._carried if each > 0.7 * most] or [0.0]))
         if LIGHTEST <= steady <= HEAVIEST or (LIGHTEST <= ratio <= HEAVIEST and steady < WRONG_UNIT):
             return {"weight": None}
-        if ratio < 0.7 * most:
+        if ratio < 0.7 * most or (not whole and 1.0 / WRONG_UNIT < steady < WRONG_UNIT):
             return {}
         ratio = steady
         text = f"the feet carry {ratio * robot.weight:.4g} N, and the model weighs {robot.weight:.4g} N: "
@@ -129,8 +156,7 @@ class Forces:
             1.1 * len(robot.feet) * parameters["contact.on_ratio"]
         )  # With which all feet still touch down.
         if min(least, LIGHTEST) < ratio < WRONG_UNIT:
-            warning = Problem("warning", text, f"mass: {ratio * robot.weight / GRAVITY:.4g}")
-            return {"weight": warning} if whole else {}
+            return {"weight": Problem("warning", text, f"mass: {ratio * robot.weight / GRAVITY:.4g}")}
         # In any unit the sensors press steadily on the ground. Zeroed ones read noise, or small loads of either sign.
         if ratio < 1.0 and not (
             forces[..., 2].sum(axis=1).mean() > 0.7 * ratio * robot.weight > 5e-4 * robot.weight

@@ -101,7 +101,7 @@ class Inquiry:
         self._latest: Block | None = None
         self._since: float | None = None
         """When a search became due."""
-        self._odd = 0.0
+        self._odd = self._now = 0.0
 
     @property
     def proven(self) -> bool:
@@ -118,6 +118,7 @@ class Inquiry:
     def add(self, block: Block) -> Work[None]:
         """Take the latest block, which may overlap the one before."""
         step, self._latest = min(block.time - self._latest.time, FULL_S) if self._latest else 0.0, block
+        self._now = block.time
         filed = block.time - (self._past[-1].time if self._past else 0.0) >= 0.98 * FULL_S
         if filed:
             self._past.append(block)
@@ -148,7 +149,7 @@ class Inquiry:
         lasting = len(self._strikes) >= STRIKES - last
         proof = self._proof
         sudden = lasting and proof is not None and proof.lively and proof.refutes(self._strikes[0])
-        blocks = self._chosen(self._strikes[0].time if sudden else -1.0)
+        blocks = self._chosen(self._strikes[1].time if sudden else -1.0)  # The first may be half sound.
         if not blocks:
             return
         guessed = any(block.guessed for block in blocks)
@@ -162,7 +163,12 @@ class Inquiry:
             # A robot that was seen to stand and now only leans has fallen or sat down.
             leans = all(name == "lean" or (law.level <= law.ceiling).all() for name, law in fit.laws.items())
             if not (sudden and leans):
-                explanation = yield from explain(robot, fit, suspects.sudden if sudden else suspects.every)
+                group = suspects.sudden if sudden else suspects.every
+                explanation = yield from explain(robot, fit, group)
+                if broken and not (explanation or guessed or robot.source == "wrench"):
+                    # These sources find the feet through the very wiring that may be wrong.
+                    lowest = yield from robot.fit(replace(evidence, by_height=True), fit)
+                    explanation = yield from explain(robot, lowest, group)
             if broken and not (explanation and explanation.problems):
                 explanation = None
                 if not guessed and (lasting or self._proof is None or self.problems):
@@ -170,7 +176,7 @@ class Inquiry:
         self.problems = (lost,) if lost else explanation.problems if explanation else ()
         self._explanation, self._witness, self.refuted = explanation, blocks[0], False
         self._seen = max(block.stir("slide") + block.stir("twist") for block in blocks)
-        self._next, self._pause = blocks[0].time + self._pause, min(2.0 * self._pause, LONGEST_PAUSE_S)
+        self._next, self._pause = self._now + self._pause, min(2.0 * self._pause, LONGEST_PAUSE_S)
         if not self.problems:
             for name, law in fit.laws.items():
                 self._usual[name] = max(self._usual.get(name, 0.0), float((law.level / law.usual).max()))
@@ -205,6 +211,7 @@ class Inquiry:
         if self._explanation:
             mended = yield from self._robot.fit(self._explanation.mend(block.fit.evidence), block.fit)
             refuted = block.excess < 1.0 and mended.surprise()[0] > 1.0 and mended.cost > block.fit.cost + 1.0
+            livelier &= self._explanation.has_rivals or mended.surprise()[0] > NEWS
             livelier |= mended.excess()[0] > 1.0
         else:
             refuted = block.refutes(self._witness)

@@ -17,6 +17,7 @@ PRICE = 0.12
 """Of each fitted value, in `Fit.cost`: a simpler explanation that does about as well is preferred."""
 TIE = 0.15
 NUDGE = 0.001
+RIVALS = "on this motion it could also be"
 PROGRESS = 0.7
 """A mistake that leaves the data wrong is kept as one of several if it lowers the cost by this much."""
 CLEARLY = 2.0
@@ -62,6 +63,11 @@ class Explanation:
     steps: tuple[tuple[Suspect, Array], ...]
     problems: tuple[Problem, ...]
 
+    @property
+    def has_rivals(self) -> bool:
+        """Whether more motion may tell otherwise."""
+        return any(RIVALS in problem.text for problem in self.problems)
+
     def mend(self, evidence: Evidence) -> Evidence:
         """Other evidence, with the same mistakes taken out."""
         for suspect, values in self.steps:
@@ -78,10 +84,13 @@ def explain(robot: Robot, fit: Fit, suspects: Suspects) -> Work[Explanation | No
     steps: list[tuple[Suspect, Array]] = []
     for _ in range(MOST_MISTAKES):
         trials = yield from _ranked(robot, fit, suspects(robot, fit.evidence, fit))
-        near = (
-            each for each in trials if each.cost < trials[0].cost + PROGRESS and comes_right(first, each.fit)
-        )
-        best = next(near, trials[0])
+        near = [each for each in trials if each.cost < trials[0].cost + PROGRESS]
+        right = [each for each in near if comes_right(first, each.fit)]
+        # Data that breaks no law gets the benefit of the doubt.
+        harmless = [
+            each for each in right if first.excess().max() < 1.0 and not each.suspect.problem(each.values)
+        ]
+        best = (harmless or right or trials)[0]
         if best.fit.cost > fit.cost - (PROGRESS if steps else 0.0):
             break
         steps.append((best.suspect, best.values))
@@ -188,6 +197,4 @@ def _with_rivals(problem: Problem, best: Trial, trials: list[Trial]) -> Problem:
     names = [name for name in dict.fromkeys(each.suspect.name for each in level) if name != best.suspect.name]
     if not names:
         return problem
-    return replace(
-        problem, text=f"{problem.text} (on this motion it could also be {', or '.join(names[:3])})"
-    )
+    return replace(problem, text=f"{problem.text} ({RIVALS} {', or '.join(names[:3])})")

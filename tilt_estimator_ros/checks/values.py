@@ -19,10 +19,13 @@ SIGMAS = 2.5
 """A value is changed only if the data puts it this many standard deviations from where it was."""
 LARGEST_SIGMA = {"gyro": 0.002, "accel": 0.025, "delay": 0.0012, "mounting": radians(0.7), "force": 0.03}
 """Past these, the motion did not reveal it."""
+LEAST_GAIN = 1.1
+"""A delay that mends less of the feet's sliding may be part of what causes the rest, such as legs that bend."""
 FORCE_FLOOR = {"wrench": 0.007, "effort": 0.04}
 PAYLOADS = 0.9, 1.3
 """Within these ratios to the model's weight, sensors that agree are believed and the mass is changed."""
 
+UNCHANGED = "no change is borne out"
 TURN = "record it walking straight and turning on the spot both ways, for 20 s or more"
 
 
@@ -50,7 +53,7 @@ def calibrated(robot: Robot, blocks: list[Array]) -> list[Value]:
     return [
         _gyro(robot, fitted),
         _accel(robot, fitted),
-        _delay(robot, fitted),
+        _delay(robot, calibration, fitted),
         mounting,
         *_forces(robot, calibration),
     ]
@@ -70,7 +73,7 @@ def _parts(fitted: Fitted, which: slice) -> Iterator[tuple[Array, float, bool]]:
 
 
 def _offset(robot: Robot, sensor: str, change: Array) -> list[float]:
-    return [round(each, 5) + 0.0 for each in (change + robot.parameters[f"imu.{sensor}_offset"]).tolist()]
+    return [round(each, 4) + 0.0 for each in (change + robot.parameters[f"imu.{sensor}_offset"]).tolist()]
 
 
 def _gyro(robot: Robot, fitted: Fitted) -> Value:
@@ -94,17 +97,15 @@ def _accel(robot: Robot, fitted: Fitted) -> Value:
     return _value("imu.accel_offset", _offset(robot, "accel", level + vertical), differs, note)
 
 
-def _delay(robot: Robot, fitted: Fitted) -> Value:
-    name, delay, sigma = (
-        "joints.time_offset",
-        float(fitted.values[DELAY][0]),
-        float(np.sqrt(fitted.covariance[DELAY, DELAY][0, 0])),
-    )
+def _delay(robot: Robot, calibration: Calibration, fitted: Fitted) -> Value:
+    name, undelayed = "joints.time_offset", fitted.values.copy()
+    undelayed[DELAY] = 0.0
+    delay, sigma = fitted.values[DELAY].item(), np.sqrt(fitted.covariance[DELAY, DELAY]).item()
     if sigma > LARGEST_SIGMA["delay"]:
         return Value(name, None, "not revealed to a millisecond: record it walking briskly, for 20 s or more")
-    return _value(
-        name, round(robot.parameters[name] - delay, 4), abs(delay) > SIGMAS * sigma, f"+-{sigma:.4f} s"
-    )
+    helps = calibration.sliding(undelayed) > LEAST_GAIN * calibration.sliding(fitted.values)
+    value = round(robot.parameters[name] - delay, 4)
+    return _value(name, value, helps and abs(delay) > SIGMAS * sigma, f"+-{sigma:.4f} s")
 
 
 def _mounting(robot: Robot, fitted: Fitted) -> tuple[Array, Value]:
@@ -118,9 +119,9 @@ def _mounting(robot: Robot, fitted: Fitted) -> tuple[Array, Value]:
         turn += part * (known and differs and size(part) > 3.0 * sigma)
     note = ", ".join(notes) + (f": {TURN}" if any("not" in each for each in notes) else "")
     if not turn.any():
-        return turn, Value("imu.rpy", None, note if "+-" not in note else f"right as it is: {note}")
+        return turn, Value("imu.rpy", None, note if "+-" not in note else f"{UNCHANGED}; {note}")
     now = robot.linkage.imu.shift[:3, :3]
-    rpy = [round(each, 5) + 0.0 for each in rpy_of(now @ rotations(turn))]
+    rpy = [round(each, 4) + 0.0 for each in rpy_of(now @ rotations(turn))]
     return turn, Value("imu.rpy", rpy, f"turned by {degrees(size(turn)):.2f} degrees: {note}")
 
 
@@ -194,4 +195,8 @@ def _regression(columns: Array, target: Array, floor: float) -> tuple[Array, Arr
 
 
 def _value(name: str, value: Any, differs: bool, note: str) -> Value:
-    return Value(name, value, note) if differs else Value(name, None, f"right as it is: {note}")
+    return (
+        Value(name, value, note)
+        if differs
+        else Value(name, None, f"{UNCHANGED}; the fit gives {value} {note}")
+    )

@@ -96,7 +96,7 @@ def conclude(problems: list[Problem]) -> int:
     """Print the problems, errors first, and return 1 if there is an error."""
     for problem in sorted(problems, key=lambda each: each.severity):
         show(f"{problem.severity}: {problem.text}")
-        if problem.cure:
+        if problem.cure and not problem.text.startswith("for a time"):
             show(f"    set {problem.cure}")
     errors = sum(problem.severity == "error" for problem in problems)
     show(f"{'Failed' if errors else 'Passed'}. Errors: {errors}; warnings: {len(problems) - errors}.")
