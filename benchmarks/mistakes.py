@@ -1,6 +1,6 @@
 """Makes one mistake at a time in sound recordings, and counts those that spoil the estimate and leave it `good`.
 
-    python -m benchmarks.mistakes [FOLDER ...] [--only PATTERN]
+    python benchmarks/mistakes.py [FOLDER ...] [--only PATTERN]
 
 A folder holds `bag/`, `params.yaml`, `robot.urdf` and `truth.tum`. With none: the generated walk, and the shared
 `g1_walk` and `icub_walk` if they lie beside the checkout. Exits 1 if more than one spoiling mistake in ten is missed.
@@ -14,12 +14,11 @@ from pathlib import Path
 
 import numpy as np
 from scipy.spatial.transform import Rotation
+from wiring import Log, Outcome, log_of, read_log
 
 from tilt_estimator_ros.model.kinematics import Kinematics
 from tilt_estimator_ros.sim import scenarios
 from tilt_estimator_ros.sim.rig import Conditions, run_experiment
-
-from .wiring import Log, Outcome, log_of, read_log
 
 SPOILT = {"tilt_deg": 2.0, "rpe_cm": 15.0, "yaw_deg": 15.0}
 GRACE_S, MOST_GOOD, MOST_MISSED = 7.0, 0.2, 0.1

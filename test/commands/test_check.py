@@ -1,7 +1,9 @@
-"""`tilt-estimator check`, as a user runs it. The findings themselves are tested in inputs/test_checks.py."""
+"""`tilt-estimator check`, as a user runs it. The findings themselves are tested in test/checks."""
+
+import re
 
 import pytest
-from recordings import NAMES, RECORDINGS, needs_recordings, setup_arguments
+from recordings import RECORDINGS, needs_recordings, setup_arguments
 from stilts import G, Motion
 from wire import mapped, messages_of, nanoseconds, spoil
 
@@ -27,10 +29,45 @@ def check(tmp_path, capsys):
 
 
 @needs_recordings
-@pytest.mark.parametrize("name", NAMES)
-def test_the_shared_recordings_pass(name, capsys):
+@pytest.mark.parametrize("name", ["icub_walk", "icub_sway", "cassie_walk", "g1_walk", "h1_rough"])
+def test_the_shared_recordings_pass_and_are_good(name, capsys):
     assert main(["check", *setup_arguments(RECORDINGS / name)]) == 0
-    assert f"warnings: {int(name == 'icub_sway')}." in capsys.readouterr().out
+    text = capsys.readouterr().out
+    assert f"warnings: {int(name == 'icub_sway')}." in text
+    assert int(re.search(r"good (\d+)%", text)[1]) >= 90
+
+
+@needs_recordings
+def test_raw_counts_bring_advice_on_the_forces_alone_with_which_the_bag_passes(capsys):
+    assert main(["check", *setup_arguments(RECORDINGS / "go1_raw")]) == 1
+    text = capsys.readouterr().out
+    assert "played again, and passed" in text
+    assert [float(each) for each in re.findall(r"wrench_scale: (\S+)", text)] == pytest.approx(
+        [0.12] * 4, abs=0.02
+    )
+    assert "Errors: 1; warnings: 0." in text
+
+
+def test_a_cure_that_the_bag_does_not_bear_out_is_withheld(check):
+    """Forces of the opposite sign hide that the gyro is miswired too."""
+    stream = spoil(STREAM, "imu", mapped(lambda values: values * [-1, 1, 1, 1, 1, 1]))
+    status, text = check(spoil(stream, "wrench", mapped(lambda values: -values)))
+    assert status == 1
+    assert "    set " not in text
+    assert "the load is negative" in text
+    assert "is not enough: then imu: the gyro's x axis is negated" in text
+
+
+def test_a_cure_that_brings_another_to_light_gives_both(check):
+    stream = spoil(STREAM, "imu", mapped(lambda values: values / [1, 1, 1, G, G, G]))
+    status, text = check(spoil(stream, "left_foot/wrench", mapped(lambda values: -values)))
+    assert status == 1
+    assert re.findall("    set (.*)", text) == ["left_foot.wrench_scale: -1.0", "imu.accel_scale: 9.80665"]
+
+
+def test_stamps_from_a_slow_clock_fail(check):
+    status, _ = check(spoil(STREAM, "", lambda each: each.changed(time=int(10 * each.time + 1e-6) / 10)))
+    assert status == 1
 
 
 def test_a_failure_gives_its_cure(check):

@@ -76,9 +76,9 @@ class Checks:
 
     def forget(self) -> None:
         """Drop the data, and keep the findings."""
-        self.interrupt()
         self._searching = None
         self._inquiry.forget()
+        self.interrupt()
 
     def finish(self) -> None:
         """No more will come, so do all that is left at once."""
@@ -105,7 +105,7 @@ class Checks:
             evidence.forces.any() or robot.parameters["anchor.mode"] in ("cop", "measured_force")
         )
         verdicts = self._forces.verdicts(fit, bool(self._published)) if sensors else {}
-        self._misfit = symptoms.summary(fit) if Block(time, rows, fit).broken else ""
+        self._misfit = symptoms.summary(fit) if self._inquiry.distrusts(Block(time, rows, fit)) else ""
         self._conclude(verdicts)
         if self._forces_wrong():
             self._searching = None
@@ -121,8 +121,9 @@ class Checks:
             if guessed.motion.stepping[0] or gravity.level[0] > gravity.ceiling[0]:
                 fit = guessed
         if fit.borne[0]:
+            stood = self._inquiry.problems
             yield from self._inquiry.add(Block(time, rows, fit))
-            if self._published and not self._inquiry.problems:
+            if stood and not self._inquiry.problems:
                 self._searching = None  # It is on data that has been refuted.
             self._confirm(fit)
             self._publish()
@@ -130,7 +131,9 @@ class Checks:
             self._searching = self._search()
 
     def _search(self, last: bool = False) -> Work[None]:
-        yield from self._inquiry.search(last)
+        for _ in self._inquiry.search(last):
+            self._publish()
+            yield
         self._publish()
 
     def _forces_wrong(self) -> bool:
@@ -147,8 +150,9 @@ class Checks:
                     self.confirmed.add(kind)
 
     def _publish(self) -> None:
-        problems = self._inquiry.problems
+        problems = self._inquiry.problems or self._inquiry.early
         if problems == self._published:
+            self._conclude({})
             return
         self._published = problems
         for index in range(MOST_MISTAKES):
@@ -168,5 +172,6 @@ class Checks:
                 mistaken = kind.endswith(("weight", "centre", "wrench"))
                 (self._problems.withdraw if mistaken else self._problems.passed)(kind)
         self.fault = next(
-            (each.text for each in self.findings.values() if each.severity == "error"), self._misfit
+            (each.text for each in self.findings.values() if each.severity == "error"),
+            self._misfit or self._inquiry.doubt,
         )

@@ -35,6 +35,7 @@ class Forces:
         self._robot = robot
         self._carried: deque[float] = deque(maxlen=100)
         """In weights, over the last blocks in which the feet carried nearly as much as they ever did."""
+        self._wrong: dict[str, bool] = {}
         self._alone = np.zeros((2, len(robot.feet)))
         """For each foot, the rows in which it lately carried the robot alone, and the sum of its loads in them."""
 
@@ -49,14 +50,16 @@ class Forces:
         for index, foot in enumerate(robot.feet):
             # A force that still finds contact may look turned only because the leg's joints are wrong.
             excused = (miswired or slide.level[0] > slide.ceiling[0]) and evidence.shares[0, :, index].any()
-            verdicts |= self._sensor(foot, forces[:, index], lines[:, index], excused)
-        if any(verdicts.values()):
-            return verdicts
+            verdicts |= self._sensor(foot, forces[:, index], lines[:, index], bool(excused))
         loads = size(forces)
         ratio = float(loads.sum(axis=1).mean()) / robot.weight
-        verdicts |= self._shares(loads, ratio, soles[..., :3, 3] @ direction(evidence.push[0].sum(axis=0)))
-        if any(verdicts.values()):
-            return verdicts
+        if not any(verdicts.values()):
+            verdicts |= self._shares(
+                loads, ratio, soles[..., :3, 3] @ direction(evidence.push[0].sum(axis=0))
+            )
+        self._wrong |= {kind: problem is not None for kind, problem in verdicts.items()}
+        if any(self._wrong.values()):
+            return verdicts | {"weight": None, "centre": None}
         if uneven := self._uneven(loads):
             return verdicts | {"weight": uneven, "centre": None}
         return verdicts | self._weight(forces, ratio, bool(real.all())) | self._centre(evidence, fit)
@@ -132,7 +135,8 @@ class Forces:
             return None
         index = int(np.abs(np.log(ratios)).argmax())
         foot, ratio = robot.feet[index], float(ratios[index] / np.median(np.delete(ratios, index)))
-        text = f"{robot.parameters[f'{foot}.topic']}: the sensor reads {ratio:.2g} times what the other does under the robot"
+        text = f"{robot.parameters[f'{foot}.topic']}: under the robot, "
+        text += f"the sensor reads {ratio:.2g} times what the other does"
         cure = f"{foot}.wrench_scale: {robot.parameters[f'{foot}.wrench_scale'] / ratio:.3g}"
         return Problem("warning" if 1.0 / WRONG_UNIT < ratio < WRONG_UNIT else "error", text, cure)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..core.health import DISAGREE
 from ..inputs.problems import Problem
 from . import suspects, symptoms
 from .laws import FULL_S, Fit, Robot
@@ -83,6 +84,9 @@ class Inquiry:
     def __init__(self, robot: Robot) -> None:
         self._robot = robot
         self.problems: tuple[Problem, ...] = ()
+        self.early: tuple[Problem, ...] = ()
+        self.doubt = ""
+        """What the search that is under way has already made sure of, and why it does not trust the data."""
         self.refuted = False
         """Whether the last problems went because the data changed, and not because they were mistaken."""
         self._explanation: Explanation | None = None
@@ -96,6 +100,7 @@ class Inquiry:
 
     def forget(self) -> None:
         """Drop the data, and keep the problems."""
+        self.early, self.doubt = (), ""
         self._past: deque[Block] = deque(maxlen=KEPT)
         self._strikes: list[Block] = []
         self._latest: Block | None = None
@@ -129,7 +134,11 @@ class Inquiry:
         else:
             wanted = filed and (yield from self._review(block))
         if wanted and self._since is None:
-            self._since = block.time
+            self._since = block.time - WAIT_S * (self._odd > ODD_S)
+
+    def distrusts(self, block: Block) -> bool:
+        """Whether a block, by itself or after those before it, is reason enough not to rely on the estimate."""
+        return block.broken or (block.excess > 1.0 and len(self._strikes) > 1)
 
     def due(self, now: float) -> bool:
         """Whether it is time to `search`."""
@@ -164,15 +173,16 @@ class Inquiry:
             leans = all(name == "lean" or (law.level <= law.ceiling).all() for name, law in fit.laws.items())
             if not (sudden and leans):
                 group = suspects.sudden if sudden else suspects.every
-                explanation = yield from explain(robot, fit, group)
+                explanation = yield from explain(robot, fit, group, self._alarm)
                 if broken and not (explanation or guessed or robot.source == "wrench"):
                     # These sources find the feet through the very wiring that may be wrong.
                     lowest = yield from robot.fit(replace(evidence, by_height=True), fit)
-                    explanation = yield from explain(robot, lowest, group)
+                    explanation = yield from explain(robot, lowest, group, self._alarm)
             if broken and not (explanation and explanation.problems):
                 explanation = None
                 if not guessed and (lasting or self._proof is None or self.problems):
                     lost = yield from symptoms.disagreement(robot, fit)
+        self.early, self.doubt = (), ""
         self.problems = (lost,) if lost else explanation.problems if explanation else ()
         self._explanation, self._witness, self.refuted = explanation, blocks[0], False
         self._seen = max(block.stir("slide") + block.stir("twist") for block in blocks)
@@ -180,6 +190,10 @@ class Inquiry:
         if not self.problems:
             for name, law in fit.laws.items():
                 self._usual[name] = max(self._usual.get(name, 0.0), float((law.level / law.usual).max()))
+
+    def _alarm(self, problem: Problem, certain: bool) -> None:
+        if problem.severity == "error" and not (self.problems or self.early):
+            self.early, self.doubt = (problem,) * certain, f"{DISAGREE}: looking for the cause"
 
     def _count(self, block: Block) -> None:
         if block.excess > 1.0:
@@ -214,14 +228,14 @@ class Inquiry:
             livelier &= self._explanation.has_rivals or mended.surprise()[0] > NEWS
             livelier |= mended.excess()[0] > 1.0
         else:
-            refuted = block.refutes(self._witness)
+            refuted = block.refutes(self._witness) and not symptoms.still_lost(self._robot, block.fit)
         if refuted:
             self.problems, self.refuted, self._pause, self._next = (), True, FULL_S, 0.0
             self._past, self._strikes = deque([block], maxlen=KEPT), []
         return bool(livelier and not refuted)
 
     def _chosen(self, start: float) -> list[Block]:
-        """The most unusual block first, then the latest, the one with the most turning, and the proof."""
+        """The most unusual block first, then those with the most turning and speed, and the proof."""
         blocks = [each for each in (*self._past, self._latest) if each and each.time >= start]
         if not blocks:
             return []

@@ -4,7 +4,7 @@ Each law has two bounds. Past `usual` it is worth looking for a mistake that wou
 `ceiling` the data is wrong, whether or not a cause is found. Both grow with the motion, as a real robot's errors do.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import radians
 
 import numpy as np
@@ -21,6 +21,8 @@ FULL_S = 2.0
 """A block: long enough to hold a step or a sway, and too short for a gyro to drift in."""
 LEAST_BORNE_S = 0.25
 """A block in which the feet bear the robot for less shows nothing."""
+LEAST_LOAD = 0.3
+"""In weights."""
 GAP_S = 0.05
 """The IMU's integral over a longer row is a guess."""
 FLAT_FOOT_JOINTS = 5
@@ -107,7 +109,10 @@ class Robot:
     def evidence(self, blocks: Array) -> Evidence:
         """From blocks of the recorder's rows, less the biases that are known."""
         offsets = [np.array(self.parameters[f"imu.{sensor}_offset"]) for sensor in ("gyro", "accel")]
-        return Evidence.of(blocks, len(self.feet), self.linkage.imu).unbiased(*offsets)
+        evidence = Evidence.of(blocks, len(self.feet), self.linkage.imu).unbiased(*offsets)
+        # Feet that carry little of the robot, as in a fall, may well be dragged.
+        load = size(evidence.forces).sum(axis=2, keepdims=True)
+        return replace(evidence, shares=evidence.shares * ((load == 0.0) | (load > LEAST_LOAD * self.weight)))
 
     def fit(self, evidence: Evidence, like: Fit | None = None) -> Work[Fit]:
         """`like` is the fit of the same blocks, altered otherwise. What the two share is not found again."""

@@ -75,15 +75,17 @@ class Explanation:
         return evidence
 
 
-Suspects = Callable[[Robot, Evidence, Fit], Iterable[Suspect]]
+Suspects = Callable[[Robot, Fit], Iterable[Suspect]]
+Alarm = Callable[[Problem, bool], None]
+"""Told of a mistake that fits, long before all have been tried, and of whether it fits beyond doubt."""
 
 
-def explain(robot: Robot, fit: Fit, suspects: Suspects) -> Work[Explanation | None]:
+def explain(robot: Robot, fit: Fit, suspects: Suspects, alarm: Alarm) -> Work[Explanation | None]:
     """Mend the likeliest mistake, and then the next, until the data fits. None if it never does."""
     first, problems, partly = fit, [], None
     steps: list[tuple[Suspect, Array]] = []
     for _ in range(MOST_MISTAKES):
-        trials = yield from _ranked(robot, fit, suspects(robot, fit.evidence, fit))
+        trials = yield from _ranked(robot, fit, suspects(robot, fit), None if steps else alarm)
         near = [each for each in trials if each.cost < trials[0].cost + PROGRESS]
         right = [each for each in near if comes_right(first, each.fit)]
         # Data that breaks no law gets the benefit of the doubt.
@@ -131,10 +133,11 @@ def comes_right(before: Fit, after: Fit) -> bool:
     return fallen
 
 
-def _ranked(robot: Robot, fit: Fit, suspects: Iterable[Suspect]) -> Work[list[Trial]]:
+def _ranked(robot: Robot, fit: Fit, suspects: Iterable[Suspect], alarm: Alarm | None) -> Work[list[Trial]]:
     """The best few trials, the best first."""
     first = yield from robot.fit(fit.evidence.only(0))
     scores: dict[bool, list[tuple[float, Suspect, Array]]] = {False: [], True: []}
+    to_beat = first.cost - PROGRESS
     for suspect in suspects:
         values = np.array(suspect.values)
         unchanged = len(values) and not values.any() and suspect.from_nothing
@@ -143,6 +146,15 @@ def _ranked(robot: Robot, fit: Fit, suspects: Iterable[Suspect]) -> Work[list[Tr
         )
         step, gain = (yield from _step(robot, first, trial)) if len(values) else (values, 0.0)
         scores[bool(len(values))].append((trial.cost - gain, suspect, values + step))
+        if alarm and trial.fit.cost - gain < to_beat:
+            to_beat = trial.fit.cost - gain - TIE
+            mended = (yield from _tried(robot, fit, suspect, values + step)).fit
+            if comes_right(fit, mended):
+                if problem := suspect.problem(values + step):
+                    beyond_doubt = fit.excess().max() > CLEARLY and mended.excess().max() < 1.0 / CLEARLY
+                    alarm(problem, bool(beyond_doubt and not len(values)))
+                else:
+                    to_beat -= PROGRESS
     trials = []
     for group in scores.values():
         for _, suspect, values in sorted(group, key=lambda each: each[0])[:FINALISTS]:

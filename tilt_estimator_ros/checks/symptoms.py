@@ -30,6 +30,25 @@ def lost_readings(robot: Robot, fit: Fit) -> Work[Problem | None]:
     return plain or (yield from _stuck_joint(robot, fit))
 
 
+def still_lost(robot: Robot, fit: Fit) -> bool:
+    """Whether any of them is there, however well the block fits."""
+    evidence, every = fit.evidence, np.ones(len(fit.borne), bool)
+    return bool(
+        _clipping(robot, evidence) or _dead_axis(robot, evidence, every) or _unmoving(robot, evidence.joints)
+    )
+
+
+def _unmoving(robot: Robot, positions: Array) -> list[int]:
+    """The joints that stay put while their like in another leg moves."""
+    travel = np.ptp(positions, axis=1).sum(axis=0)
+    return [
+        joint
+        for group in counterparts(robot)
+        for joint in group
+        if travel[joint] < STILL * travel[list(group)].max()
+    ]
+
+
 def _clipping(robot: Robot, evidence: Evidence) -> Problem | None:
     """An axis of the IMU that keeps reaching one extreme, and does not stay there."""
     real = evidence.span > PADDING_S
@@ -46,15 +65,10 @@ def _clipping(robot: Robot, evidence: Evidence) -> Problem | None:
 
 
 def _stuck_joint(robot: Robot, fit: Fit) -> Work[Problem | None]:
-    """A joint that stays put while its like in another leg moves, if the data fits without its leg."""
-    travel = np.ptp(fit.evidence.joints[fit.surprise() > 1.0], axis=1).sum(axis=0)
-    for group in counterparts(robot):
-        for joint in group:
-            if travel[joint] < STILL * travel[list(group)].max() and (
-                yield from _fits_without(robot, fit, joint)
-            ):
-                text = f"{robot.topic('joints')}: {named(robot, [joint])} is stuck: its position hardly changes, "
-                return Problem("error", text + "and the data fits without its leg; check its encoder")
+    for joint in _unmoving(robot, fit.evidence.joints[fit.surprise() > 1.0]):
+        if (yield from _fits_without(robot, fit, joint)):
+            text = f"{robot.topic('joints')}: {named(robot, [joint])} is stuck: its position hardly changes, "
+            return Problem("error", text + "and the data fits without its leg; check its encoder")
     return None
 
 

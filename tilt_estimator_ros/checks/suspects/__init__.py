@@ -2,19 +2,18 @@
 
 from collections.abc import Iterator
 
-from ..evidence import Evidence
 from ..laws import Fit, Robot
 from ..search import Suspect
 from . import imu, joints, mounting, stance, timing
 
 
-def every(robot: Robot, evidence: Evidence, fit: Fit) -> Iterator[Suspect]:
+def every(robot: Robot, fit: Fit) -> Iterator[Suspect]:
     """For data that has been wrong from its start."""
-    yield from mounting.suspects(robot, evidence, fit)
-    yield from sudden(robot, evidence, fit)
+    yield from mounting.suspects(robot, fit)
+    yield from sudden(robot, fit)
 
 
-def sudden(robot: Robot, evidence: Evidence, fit: Fit) -> Iterator[Suspect]:
+def sudden(robot: Robot, fit: Fit) -> Iterator[Suspect]:
     """For data that used to fit: then the IMU's link and mounting are right."""
     for group in (imu, joints, timing, stance):
-        yield from group.suspects(robot, evidence, fit)
+        yield from group.suspects(robot, fit)

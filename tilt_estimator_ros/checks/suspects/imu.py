@@ -22,11 +22,11 @@ LARGEST_GYRO_BIAS, LARGEST_ACCEL_BIAS = 0.5, 4.0
 _SENSORS = {"gyro": ("turn",), "accelerometer": ("push",), "IMU": ("turn", "push")}
 
 
-def suspects(robot: Robot, evidence: Evidence, fit: Fit) -> Iterator[Suspect]:
-    """All of them."""
+def suspects(robot: Robot, fit: Fit) -> Iterator[Suspect]:
+    """The commonest first. A harmless bias comes before the scales that would also shrink it."""
     yield from _accel_units(robot, fit)
+    yield from _biases(robot)
     yield from _gyro_units(robot)
-    yield from _biases(robot, fit)
     for sensor in _SENSORS:
         yield from _axes(robot, sensor)
     for sensor in ("gyro", "accelerometer"):
@@ -85,7 +85,7 @@ def _gyro_units(robot: Robot) -> Iterator[Suspect]:
         yield Suspect(name, lambda e, x: replace(e, turn=e.turn * exp(x[0])), problem, (start,), 0.3)
 
 
-def _biases(robot: Robot, fit: Fit) -> Iterator[Suspect]:
+def _biases(robot: Robot) -> Iterator[Suspect]:
     topic, parameters, none = robot.topic("imu"), robot.parameters, np.zeros(3)
 
     def gyro(values: Array) -> Array:

@@ -18,7 +18,7 @@ LARGEST_LOG_SCALE = 1.2
 Group = tuple[int, ...]
 
 
-def suspects(robot: Robot, evidence: Evidence, fit: Fit) -> Iterator[Suspect]:
+def suspects(robot: Robot, fit: Fit) -> Iterator[Suspect]:
     """All of them."""
     joints = [(joint,) for joint in dict.fromkeys(joint for chain in robot.linkage.chains for joint in chain)]
     alike = counterparts(robot)

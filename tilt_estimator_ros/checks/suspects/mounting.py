@@ -11,7 +11,7 @@ import pinocchio
 
 from ...inputs.problems import Problem, numbers
 from ...model import vectors
-from ..evidence import Evidence, direction, rotations, size
+from ..evidence import direction, rotations, size
 from ..laws import Fit, Robot
 from ..linkage import Array, Mount
 from ..search import Suspect
@@ -30,9 +30,9 @@ QUARTER_TURNS = sorted(
 """The rotations by right angles, the smallest first."""
 
 
-def suspects(robot: Robot, evidence: Evidence, fit: Fit) -> Iterator[Suspect]:
+def suspects(robot: Robot, fit: Fit) -> Iterator[Suspect]:
     """All of them."""
-    yield from _turns(robot, evidence, fit)
+    yield from _turns(robot, fit)
     yield from _links(robot)
 
 
@@ -48,7 +48,7 @@ def arc(start: Array, end: Array) -> Array:
     return rotations(np.array(vectors.to_rotation_vector(vectors.shortest_arc(a, b))))
 
 
-def _turns(robot: Robot, evidence: Evidence, fit: Fit) -> Iterator[Suspect]:
+def _turns(robot: Robot, fit: Fit) -> Iterator[Suspect]:
     """Those that bring the measured vertical to the legs', with each quarter turn about it."""
     felt = direction(fit.motion.up[fit.borne].sum(axis=0))
     stood = direction((fit.motion.up - fit.laws["balance"].values[:, 0, 0])[fit.borne].sum(axis=0))
@@ -62,7 +62,7 @@ def _turns(robot: Robot, evidence: Evidence, fit: Fit) -> Iterator[Suspect]:
         text += f"{degrees(angle):.0f} degrees; check imu.frame"
         if not moved:
             text += " (any turn about the vertical shows only once the robot moves)"
-        return Problem("error", text, f"imu.rpy: {numbers(rpy_of(evidence.imu.shift[:3, :3] @ turn))}")
+        return Problem("error", text, f"imu.rpy: {numbers(rpy_of(fit.evidence.imu.shift[:3, :3] @ turn))}")
 
     def exactly(turn: Array, rarity: float) -> Suspect:
         return Suspect(name, lambda e, _: e.remounted(turn), lambda _: problem(turn), (), rarity)

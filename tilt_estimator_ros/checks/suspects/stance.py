@@ -12,16 +12,16 @@ from ..laws import Fit, Robot
 from ..search import Suspect
 
 
-def suspects(robot: Robot, evidence: Evidence, fit: Fit) -> Iterator[Suspect]:
+def suspects(robot: Robot, fit: Fit) -> Iterator[Suspect]:
     """All of them. The last is that the lowest foot is the one, whatever the sensors say."""
-    if evidence.by_height or len(robot.feet) < 2:
+    if fit.evidence.by_height or len(robot.feet) < 2:
         return
     if robot.sensed:
         pairs = list(combinations(range(len(robot.feet)), 2)) if len(robot.feet) <= 4 else []
         yield from (_swapped(robot, [pair]) for pair in pairs)
         yield from (_swapped(robot, [a, b]) for a, b in combinations(pairs, 2) if not {*a} & {*b})
     if robot.source != "kinematics":
-        problem = Problem("error", _blame(robot, evidence), "contact.source: kinematics")
+        problem = Problem("error", _blame(robot, fit.evidence), "contact.source: kinematics")
         name = "that the wrong feet are taken to carry the robot (contact.source)"
         yield Suspect(name, lambda e, _: replace(e, by_height=True), lambda _: problem, (), 0.3)
 

@@ -14,7 +14,7 @@ HARMLESS_DELAY_S, LARGEST_DELAY_S = 0.02, 0.4
 HARMLESS_RATE = 0.08
 
 
-def suspects(robot: Robot, evidence: Evidence, fit: Fit) -> Iterator[Suspect]:
+def suspects(robot: Robot, fit: Fit) -> Iterator[Suspect]:
     """All of them."""
     breaks = fit.excess().max() > 1.0
 
