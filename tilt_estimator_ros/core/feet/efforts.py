@@ -10,14 +10,14 @@ from typing import Final
 import numpy as np
 
 from ...model.dynamics import Dynamics
-from ...model.kinematics import Array, Kinematics, Posture
+from ...model.kinematics import Array, Kinematics, Positions, Posture
 from ...model.vectors import GRAVITY, ZERO, Vector, combine
 from ...settings.parameters import Parameters
 from ..contacts import Wrench
 from ..sample import Sample
 from .audit import Audit
 from .equations import Equations
-from .friction import Friction
+from .friction import Friction, clear_of_the_ground
 from .stance import Motion
 
 # The errors of the rows, as shares of the robot's weight.
@@ -28,6 +28,10 @@ FORCE_ERROR: Final = 0.15
 MOMENT_ERROR: Final = 0.03
 """m: where the centre of mass is."""
 
+STEADY_S: Final = 0.0085
+"""The wrenches are kept for up to this long, unless a foot is about to land or to lift off."""
+UNLOADING_S: Final = 0.15
+"""A foot is about to lift off if its load falls so fast that it would be gone in this time."""
 HELD_UP: Final = 2.5
 """If no wrench at all explains the legs' torques better by this much, something else holds the robot up."""
 USUAL_MISFIT: Final = 8.0
@@ -61,6 +65,8 @@ class Efforts:
         )
         self._unreported = (nan,) * count
         self._past: list[_Instant] = []
+        self._wrenches: list[Wrench] = []
+        self._age, self._steady = 0.0, False
         self._smoothed: Array = np.zeros(len(self._sizes))
         self._misfit = self._gain = 0.0
         """Running means: of |A x - r|^2 + |x|^2, and of how much better that is than no wrench is for the legs."""
@@ -69,16 +75,33 @@ class Efforts:
 
     def wrenches(self, span: float, sample: Sample, posture: Posture, motion: Motion) -> list[Wrench]:
         """In the soles' frames; empty while the torques are of no use. `motion` is the mean over `span` s."""
-        reports = np.array((sample.velocities or self._unreported, sample.efforts or self._unreported))
-        now = _Instant(
-            span, np.array(posture.joints), np.where(np.abs(reports) < LARGEST, reports, nan), motion
+        velocities, efforts = sample.velocities or self._unreported, sample.efforts or self._unreported
+        now = _Instant(span, posture.joints, velocities, efforts, motion)
+        self._past = [*self._past[-2:], now] if span else [now]
+        self._age += span
+        if not span or not self._steady or self._age + span > STEADY_S:
+            before, self._wrenches = (
+                self._wrenches,
+                self._estimate(self._age if span else 0.0, posture, motion),
+            )
+            self._steady, self._age = self._is_steady(before, posture, motion.tilt), 0.0
+        return self._wrenches
+
+    def _is_steady(self, before: list[Wrench], posture: Posture, up: Vector) -> bool:
+        """Whether each foot either keeps its load or is clear of the ground. A change of feet must not be seen late."""
+        keep, raised = 1.0 - self._age / UNLOADING_S, clear_of_the_ground(posture, up)
+        for old, new, clear in zip(before, self._wrenches, raised, strict=False):
+            if not (new[2] > keep * old[2] if new[2] > self._least_load else clear):
+                return False
+        return True
+
+    def _estimate(self, span: float, posture: Posture, motion: Motion) -> list[Wrench]:
+        """`span` s have passed since the last estimate."""
+        past = self._past
+        velocities, needed, efforts = (
+            self._moving(past[0], past[1], past[2]) if len(past) == 3 else self._at_rest(past[-1])
         )
-        if span:
-            now.follow(self._past[-1])
-        self._past = past = [*self._past[-2:], now] if span else [now]
-        then = past[1] if len(past) == 3 else now
-        velocities, needed = self._needed(past[0], then, now) if len(past) == 3 else self._at_rest(now)
-        torques = self._scale * then.efforts
+        torques = self._scale * efforts
         equations = Equations(self._dynamics.jacobian(), needed, torques, self._precisions, self._sizes)
         self.audit.add(span, equations, velocities)
         self.trouble = self.audit.trouble
@@ -92,29 +115,31 @@ class Efforts:
         self._friction.learn(span, -lacking, unloaded, posture, motion.tilt)
         return wrenches
 
-    def _at_rest(self, now: "_Instant") -> tuple[Array, Array]:
-        """The same as `_needed`, while there is nothing to take differences from."""
-        still = np.zeros(len(now.joints))
-        return still, self._dynamics.needed(now.joints, still, still, now.gyro, now.accel, ZERO)
+    def _at_rest(self, now: "_Instant") -> tuple[Array, Array, Array]:
+        """The same as `_moving`, while there is nothing to take differences from."""
+        joints, still = np.array(now.joints), np.zeros(len(now.joints))
+        needed = self._dynamics.needed(joints, still, still, now.motion.gyro, now.motion.accel, ZERO)
+        return still, needed, _vetted(np.array(now.efforts))
 
-    def _needed(self, first: "_Instant", middle: "_Instant", last: "_Instant") -> tuple[Array, Array]:
-        """The joints' velocities, and M a + b, at the middle instant."""
-        rate = 2.0 / (middle.span + last.span)
-        before, after = middle.rates, last.rates
-        by_positions = rate * (after - before)
-        by_velocities = 0.5 * rate * (last.velocities - first.velocities)
+    def _moving(self, first: "_Instant", middle: "_Instant", last: "_Instant") -> tuple[Array, Array, Array]:
+        """The joints' velocities, M a + b and the reported torques, at the middle instant."""
+        rate, early, late = 2.0 / (middle.span + last.span), middle.motion, last.motion
+        joints = np.array((first.joints, middle.joints, last.joints))
+        reports = _vetted(np.array((first.velocities, last.velocities, middle.efforts)))
+        steps = (joints[1:] - joints[:-1] + pi) % (
+            2.0 * pi
+        ) - pi  # A joint that passes +-pi has not made a turn.
+        before, after = steps[0] / middle.span, steps[1] / last.span
+        by_positions, by_velocities = rate * (after - before), 0.5 * rate * (reports[1] - reports[0])
         # Noise, a spike or an uneven stamp makes an acceleration larger, so the smaller of the two is believed.
         # A velocity that is missing, or filled with a constant, has no say.
         smaller = (np.abs(by_velocities) < np.abs(by_positions)) & (by_velocities != 0.0)
         velocities = 0.5 * (before + after)
-        return velocities, self._dynamics.needed(
-            middle.joints,
-            velocities,
-            np.where(smaller, by_velocities, by_positions),
-            combine(0.5, middle.gyro, 0.5, last.gyro),
-            combine(0.5, middle.accel, 0.5, last.accel),
-            combine(rate, last.gyro, -rate, middle.gyro),
-        )
+        gyro, accel = combine(0.5, early.gyro, 0.5, late.gyro), combine(0.5, early.accel, 0.5, late.accel)
+        spin_up = combine(rate, late.gyro, -rate, early.gyro)
+        accelerations = np.where(smaller, by_velocities, by_positions)
+        needed = self._dynamics.needed(joints[1], velocities, accelerations, gyro, accel, spin_up)
+        return velocities, needed, reports[2]
 
     def _solve(self, span: float, equations: Equations, lacking: Array) -> Array:
         """The scaled wrenches that supply what is `lacking`."""
@@ -134,20 +159,17 @@ class Efforts:
 
 
 class _Instant:
-    """The joints at the end of a span, with NaN for what they do not report, and the IMU's means over it."""
+    """The joints at the end of a span, and the IMU's means over it."""
 
-    def __init__(self, span: float, joints: Array, reports: Array, motion: Motion) -> None:
-        self.span, self.joints = span, joints
-        self.velocities: Array = reports[0]
-        self.efforts: Array = reports[1]
-        self.gyro: Vector = motion.gyro
-        self.accel: Vector = motion.accel
-        self.rates: Array = np.zeros(len(joints))
-        """The mean velocities over the span, by the positions."""
+    def __init__(
+        self, span: float, joints: Positions, velocities: Positions, efforts: Positions, motion: Motion
+    ) -> None:
+        self.span, self.motion = span, motion
+        self.joints, self.velocities, self.efforts = joints, velocities, efforts
 
-    def follow(self, earlier: "_Instant") -> None:
-        """A joint that passes through +-pi has not made a whole turn."""
-        self.rates = ((self.joints - earlier.joints + pi) % (2.0 * pi) - pi) / self.span
+
+def _vetted(reports: Array) -> Array:
+    return np.where(np.abs(reports) < LARGEST, reports, nan)
 
 
 def _sizes(parameters: Parameters, foot: str) -> list[float]:

@@ -15,6 +15,13 @@ MEMORY_S: Final = 1.0
 """Of swinging."""
 
 
+def clear_of_the_ground(posture: Posture, up: Vector) -> list[bool]:
+    """For each foot, whether it is well above the lowest."""
+    heights = [dot(sole[0], up) for sole in posture.soles]
+    least = min(heights) + CLEARANCE
+    return [height > least for height in heights]
+
+
 class Friction:
     """One level for each of `count` joints, from 0 to `largest` N m. `legs` holds each foot's joints, by index."""
 
@@ -35,12 +42,8 @@ class Friction:
 
     def learn(self, span: float, surplus: Array, unloaded: list[bool], posture: Posture, up: Vector) -> None:
         """`surplus` is what the motors gave beyond the motion's needs and the last `torques`."""
-        heights = [dot(sole[0], up) for sole in posture.soles]
-        clear = min(heights) + CLEARANCE
-        rate = span / (MEMORY_S + span)
-        rates = [
-            rate if free and height > clear else 0.0 for free, height in zip(unloaded, heights, strict=True)
-        ]
+        rate, raised = span / (MEMORY_S + span), clear_of_the_ground(posture, up)
+        rates = [rate if free and clear else 0.0 for free, clear in zip(unloaded, raised, strict=True)]
         if any(rates):
             levels = self._levels + np.dot(rates, self._own) * self._directions * surplus
             self._levels = np.minimum(np.maximum(levels, 0.0), self._largest)
