@@ -3,6 +3,7 @@
 import re
 import signal
 import time
+from itertools import count, takewhile
 from threading import Thread
 
 import numpy as np
@@ -190,7 +191,11 @@ def test_a_backlog_is_not_published_late_and_is_counted(robot):
 def test_services_answer_at_full_rate_and_a_signal_ends_it_quietly(robot, number, busy):
     robot.start(*robot.files(RUN))
     robot.connect(STREAM)
-    flood = Thread(target=robot.play, args=(STREAM * 4 if busy else [], 0.0005))
+    # The stamps only rise: a node that lags across a loop would rightly log that its inputs disagree.
+    standing = (each.changed(time=tick / 200) for tick in count() for each in STREAM[:4])
+    flood = Thread(
+        target=robot.play, args=(takewhile(lambda _: busy and robot.process.poll() is None, standing), 0.0005)
+    )
     flood.start()
     assert robot.call("tilt_estimator/reset", Trigger, Trigger.Request()).success
     assert robot.stop(number) == 0

@@ -19,11 +19,8 @@ from tilt_estimator_ros.ros.outlet import Outlet
 RUN = Motion(30.0, 100.0, stand=99.0).sample().noisy()
 STREAM = messages_of(RUN)
 TICK = len(STREAM) // len(RUN.time)
-MARKERS, ODOMETRY, WORDS = (
-    "visualization_msgs/msg/MarkerArray",
-    "nav_msgs/msg/Odometry",
-    "std_msgs/msg/String",
-)
+MARKERS = "visualization_msgs/msg/MarkerArray"
+ODOMETRY, WORDS = "nav_msgs/msg/Odometry", "std_msgs/msg/String"
 
 
 def shown(markers):
@@ -41,11 +38,9 @@ def shown(markers):
 
 
 def test_a_stopped_imu_shows_at_once_and_good_returns_only_after_a_calm_spell(robot):
-    robot.start(*robot.files(RUN, timeout=0.5, **{"rates.markers": 0.0}))
-    markers, status = (
-        robot.listen("tilt_estimator/markers", MARKERS),
-        robot.listen("tilt_estimator/status", WORDS, LATCHED),
-    )
+    robot.start(*robot.files(RUN, timeout=0.5))
+    markers = robot.listen("tilt_estimator/markers", MARKERS)
+    status = robot.listen("tilt_estimator/status", WORDS, LATCHED)
     odometry = robot.listen("tilt_estimator/odom", ODOMETRY)
     robot.connect(STREAM)
     until(lambda: f"no message has come on {robot.namespace}/imu" in shown(markers)[1])
@@ -55,24 +50,20 @@ def test_a_stopped_imu_shows_at_once_and_good_returns_only_after_a_calm_spell(ro
         robot.play(STREAM[first * TICK : (first + samples) * TICK])
         until(lambda: odometry.count() == first + samples)
 
-    def drawn_good(first):
-        return any(each.markers[-1].action == DELETE for each in markers(first))
+    def play_until_good(since):
+        while "good" not in [each.data for each in status(since)]:
+            play(10)
 
-    while not drawn_good(0):
-        play(20)
+    play_until_good(0)
     until(lambda: "imu: no usable message for" in shown(markers)[1] and status(-1)[0].data == "degraded")
     assert shown(markers)[0] == Status.DEGRADED.value
     assert all(0 < each.lifetime.sec <= 2 for each in markers(-1)[0].markers)
 
     # The stamps go on from where they stopped, so only the node can know of the silence.
-    said, drawn, stopped_at = status.count(), markers.count(), odometry.count()
-    play(10)
-    robot.meet()
-    assert "good" not in [each.data for each in status(said)]
-    while not drawn_good(drawn):
-        play(10)
-    assert odometry.count() - stopped_at > 20
-    until(lambda: "good" in [each.data for each in status(said)])
+    said, stopped_at = status.count(), odometry.count()
+    play_until_good(said)
+    assert odometry.count() - stopped_at > 40
+    until(lambda: play(10) or shown(markers) == ("good", ""))
 
 
 def test_without_a_urdf_one_line_and_the_markers_say_what_to_give(robot):

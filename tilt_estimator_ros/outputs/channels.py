@@ -63,10 +63,8 @@ def channels(parameters: Parameters, estimator: Modelled) -> list[Channel]:
     """The outputs, those that a controller waits for first."""
     kinematics, prefix = estimator.kinematics, parameters["frame_prefix"]
     mounting = imu_mounting(parameters, estimator)
-    odom, sensor = (
-        prefix + parameters["odom_frame"],
-        prefix + (mounting.child if mounting else kinematics.imu_link),
-    )
+    odom = prefix + parameters["odom_frame"]
+    sensor = prefix + (mounting.child if mounting else kinematics.imu_link)
     root, base = prefix + kinematics.urdf.root, prefix + kinematics.base_link
     footprint = prefix + parameters["footprint_frame"] if parameters["publish_footprint"] else ""
     for name, used in (("odom_frame", parameters["publish_tf"]), ("footprint_frame", footprint)):
@@ -81,9 +79,8 @@ def channels(parameters: Parameters, estimator: Modelled) -> list[Channel]:
 
     with_root = parameters["publish_tf"]
     root_alone = messages.transforms(odom, root, True, "", root == base)
-    whole = channel(
-        "/tf", TF, "footprint", messages.transforms(odom, root, with_root, footprint, root == base), ""
-    )
+    with_footprint = messages.transforms(odom, root, with_root, footprint, root == base)
+    whole = channel("/tf", TF, "footprint", with_footprint, "")
 
     def encode_tf(stamp_ns: int, estimate: Estimate) -> bytes:
         """The footprint rides along in some of the root's messages, at its own rate."""

@@ -126,9 +126,8 @@ class TiltEstimatorNode(Node):  # type: ignore[misc]
 
     def _listening(self) -> str:
         streams = self._pipeline.streams if self._pipeline else []
-        return "listening to " + (
-            ", ".join(each.topic for each in streams if each.required) or "robot_description"
-        )
+        topics = [each.topic for each in streams if each.required] or ["robot_description"]
+        return f"listening to {', '.join(topics)}"  # replay.launch.py waits for these words.
 
     def _on_estimate(self, stamp_ns: int, estimate: Estimate) -> None:
         if self._intake and self._intake.behind:
@@ -179,12 +178,9 @@ class TiltEstimatorNode(Node):  # type: ignore[misc]
         pipeline = self._pipeline
         if pipeline is None:
             return self._trouble
-        if absent := [
-            each for each in pipeline.streams if each.required and not (each.count or each.intermittent)
-        ]:
-            return "no message has come on " + ", ".join(
-                f"{each.topic} ({each.parameter})" for each in absent
-            )
+        awaited = [each for each in pipeline.streams if each.required and not each.intermittent]
+        if absent := [f"{each.topic} ({each.parameter})" for each in awaited if not each.count]:
+            return f"no message has come on {', '.join(absent)}"
         if pipeline.fault and not pipeline.estimate:
             return pipeline.fault
         return f"{pipeline.imu.topic}: no usable message for {now - self._heard:.1f} s"
@@ -201,9 +197,8 @@ class TiltEstimatorNode(Node):  # type: ignore[misc]
     def _leave_clock(self) -> None:
         """The estimator runs on stamps, and rclpy's handling of a 1 kHz /clock would cost more than it does."""
         for subscription in list(self.subscriptions):
-            if (
-                subscription.msg_type.__name__ == "Clock" and not subscription.raw
-            ):  # A raw one is the intake's.
+            # A raw one is the intake's, which times arrivals by it.
+            if subscription.msg_type.__name__ == "Clock" and not subscription.raw:
                 self.destroy_subscription(subscription)
 
     def _on_description(self, data: bytes) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from time import monotonic
 from typing import Any
 
 from rclpy.qos import QoSProfile
@@ -24,6 +25,7 @@ class Outlet:
         self._node, self._parameters = node, parameters
         self._markers = Markers(parameters, None)
         self._screen = self._publisher(MARKER_ARRAY, MARKERS)
+        self._next_drawing = 0.0
         self._stamp_ns = 0
         self._estimate: Estimate | None = None
         self._all: list[tuple[Channel, Any]] = []
@@ -41,7 +43,9 @@ class Outlet:
 
     def show(self, status: Status, reason: str) -> None:
         """Draw the last estimate again, with the status that the node has while no samples come."""
-        if self._screen.get_subscription_count():
+        if self._screen.get_subscription_count() and monotonic() >= self._next_drawing:
+            hertz = self._parameters["rates.markers"]
+            self._next_drawing = monotonic() + (1.0 / hertz if hertz else 0.0)
             self._screen.publish(self._markers.draw(self._stamp_ns, self._estimate, status, reason))
 
     def look_for_subscribers(self) -> None:
