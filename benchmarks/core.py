@@ -40,11 +40,12 @@ def ours(walk: Recording, source: str) -> Step:
     return step
 
 
-def invariant_ekf(walk: Recording) -> Step:
-    """To spare it work, its model has only the joints that it needs, and its contacts are found beforehand."""
+def invariant_ekf(walk: Recording, legs_only: bool) -> Step:
+    """It is told which feet are down. With `legs_only`, its model lacks the joints that it does not need."""
     parameters, urdf = walk.parameters, parse_urdf(walk.urdf)
     links = [parameters["imu.frame"], *(parameters[f"{foot}.sole_frame"] for foot in parameters["feet"])]
     needed = set().union(*(urdf.movable_between(links[0], link) for link in links[1:]))
+    needed |= set() if legs_only else set(walk.joint_names)
     whole = urdf.pinocchio_model()
     locked = [index for index, name in enumerate(whole.names) if index and name not in needed]
     model = pinocchio.buildReducedModel(whole, locked, pinocchio.neutral(whole))
@@ -91,7 +92,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=20.0, help="of walking that is timed (default: 20)")
     walk = recording(WARM_UP_S + parser.parse_args().seconds, RATE)
-    steps = {"GTSAM's LeggedInvariantEKF": invariant_ekf(walk)}
+    steps = {
+        "GTSAM's LeggedInvariantEKF, with Pinocchio on the whole robot": invariant_ekf(walk, False),
+        "The same, on a model reduced to the legs and the waist": invariant_ekf(walk, True),
+    }
     steps |= {
         f"contact.source: {source}": ours(walk, source) for source in ("wrench", "effort", "kinematics")
     }
@@ -105,12 +109,15 @@ def main() -> None:
             times[block, column], places[block, column] = (process_time() - start) / BLOCK, position
 
     costs = times[round(WARM_UP_S * RATE / BLOCK) :].mean(axis=0)
-    print(f"tilt_estimator_ros {version()}\n\n| | CPU a step | Ratio | Distance walked |\n|---|---|---|---|")
+    print(f"tilt_estimator_ros {version()}\n")
+    print("| | CPU a step | Ratio | To the reduced model | Distance walked |\n|---|---|---|---|---|")
     for name, cost, distance in zip(
         steps, costs, np.linalg.norm(places[-1] - places[0], axis=1), strict=True
     ):
-        print(f"| {name} | {cost * 1e6:.1f} µs | {cost / costs[0]:.2f} | {distance:.2f} m |")
-    print(f"| The truth | | | {np.linalg.norm(walk.position[-1] - walk.position[0]):.2f} m |")
+        print(
+            f"| {name} | {cost * 1e6:.1f} µs | {cost / costs[0]:.2f} | {cost / costs[1]:.2f} | {distance:.2f} m |"
+        )
+    print(f"| The truth | | | | {np.linalg.norm(walk.position[-1] - walk.position[0]):.2f} m |")
 
 
 if __name__ == "__main__":
