@@ -12,7 +12,7 @@ JOINTS = 44
 
 def recording(duration: float, rate: float) -> Recording:
     """A walk with the paper's IMU noise and a gyro bias."""
-    walk = kinematic_walk(duration, rate, turn=0.5).with_noise(0.02, 0.5, 0.01)
+    walk = kinematic_walk(duration, rate, turn=min(0.5, duration / 20)).with_noise(0.02, 0.5, 0.01)
     names = [f"FINGER_JOINT{number}" for number in range(JOINTS - len(walk.joint_names))]
     fingers = "".join(
         f'<link name="{name}_LINK"><inertial><mass value="0.01"/></inertial></link>'
