@@ -1,12 +1,13 @@
 """Makes one mistake at a time in sound recordings, and counts those that spoil the estimate and leave it `good`.
 
-    python benchmarks/mistakes.py [FOLDER ...] [--only PATTERN]
+    python benchmarks/mistakes.py [FOLDER ...] [--only PATTERN] [--count N]
 
 A folder holds `bag/`, `params.yaml`, `robot.urdf` and `truth.tum`. With none: the generated walk, and the shared
 `g1_walk` and `icub_walk` if they lie beside the checkout. Exits 1 if more than one spoiling mistake in ten is missed.
 """
 
 import argparse
+import random
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -149,31 +150,35 @@ def under_way(truth: np.ndarray) -> float:
     return truth[max(moved.argmax(), (np.abs(turn) > np.radians(5.0)).argmax()), 0]
 
 
-def sweep(name: str, log: Log, only: str = "") -> list[Verdict]:
-    """Print a line for each mistake."""
-    verdicts = []
-    for mistake in mistakes(log):
-        if re.search(only, mistake.name):
-            verdicts.append(verdict := judge(log, mistake))
-            figures = " ".join(f"{verdict.figures[each]:6.1f}" for each in SPOILT)
-            state = "MISSED" if verdict.missed else "spoils" if verdict.spoils else ""
-            said = "named" if verdict.named else verdict.errors[:200]
-            print(f"{name:10} {mistake.name:32} {figures} {verdict.good:5.0%} {state:6} {said}", flush=True)
-    return verdicts
+def sweep(logs: dict[str, Log], only: str, count: int | None) -> dict[str, list[Verdict]]:
+    """Print a line for each mistake. They come in a seeded random order, so the first few are a fair sample."""
+    cases = [
+        (name, each) for name, log in logs.items() for each in mistakes(log) if re.search(only, each.name)
+    ]
+    random.Random(0).shuffle(cases)
+    print(f"{f'{len(cases[:count])} of {len(cases)} mistakes':43} {' '.join(SPOILT)}, good")
+    results: dict[str, list[Verdict]] = {name: [] for name in logs}
+    for name, mistake in cases[:count]:
+        results[name].append(verdict := judge(logs[name], mistake))
+        figures = " ".join(f"{verdict.figures[each]:6.1f}" for each in SPOILT)
+        state = "MISSED" if verdict.missed else "spoils" if verdict.spoils else ""
+        said = "named" if verdict.named else verdict.errors[:200]
+        print(f"{name:10} {mistake.name:32} {figures} {verdict.good:5.0%} {state:6} {said}", flush=True)
+    return results
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("folders", type=Path, nargs="*", metavar="FOLDER")
     parser.add_argument("--only", default="", metavar="PATTERN", help="of the mistakes' names")
+    parser.add_argument("--count", type=int, metavar="N", help="stop after so many")
     args = parser.parse_args()
     folders = args.folders or [SHARED / name for name in ("g1_walk", "icub_walk") if SHARED.is_dir()]
     logs = {folder.name: read_log(folder) for folder in folders}
     if not args.folders:
         conditions = Conditions(rate=200.0, gyro_noise=0.003, accel_noise=0.05)
         logs["walk"] = log_of(run_experiment(scenarios.walk(), conditions).recording)
-    print(f"{'':43} {' '.join(SPOILT)}, good")
-    results = {name: sweep(name, log, args.only) for name, log in logs.items()}
+    results = sweep(logs, args.only, args.count)
     results["all"] = [verdict for each in results.values() for verdict in each]
     for name, verdicts in results.items():
         spoiling = [each for each in verdicts if each.spoils]

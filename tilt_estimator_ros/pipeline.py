@@ -145,4 +145,4 @@ class Pipeline:
             fault = self.estimator.feet.fault
             if fault is not self._torques:
                 self._torques = fault
-                self.checks.report("torques", Problem(*fault) if fault else None)
+                self.checks.torques(Problem(*fault) if fault else None)

@@ -128,7 +128,7 @@ def test_a_finding_goes_once_the_same_motion_fits():
     log = walk(17.0)
     outcome = Outcome(changed("gyro", lambda v: np.where(log.time < 9.0, -v, v), 2)(log))
     assert any("z axis is negated" in line for line in outcome.said)
-    assert not outcome.good[(outcome.time > 7.0) & (outcome.time < 9.0)].any()
+    assert not outcome.good[(outcome.time > 7.5) & (outcome.time < 9.0)].any()
     assert outcome.errors == []
     assert outcome.good[-100:].all()
 

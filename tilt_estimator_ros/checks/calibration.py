@@ -4,7 +4,7 @@ The residuals are those of `motion`, with gravity held constant in the gyro's fr
 accelerometer's bias turns with the robot and gravity does not, so turning tells the two apart.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from math import radians
 
 import numpy as np
@@ -84,7 +84,7 @@ class Calibration:
 
     def _described(self, values: Array) -> tuple[Shape, Motion]:
         evidence = self.evidence.unbiased(values[GYRO], values[ACCEL]).remounted(rotations(values[MOUNTING]))
-        evidence = replace(evidence, joints=evidence.sooner(evidence.joints, float(values[DELAY][0])))
+        evidence = evidence.undelayed(values[DELAY].item())
         shape = finished(self._robot.linkage.shape(evidence.joints, evidence.imu, self._like))
         self._like = shape
         return shape, finished(motion_of(evidence, shape, attitude_of(evidence), bending=False))

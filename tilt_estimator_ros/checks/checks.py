@@ -19,7 +19,7 @@ from .stretches import Stretches
 
 LEAST_ROWS = 30
 OFTEN, SELDOM = 10, 50
-"""Rows from one judgement to the next: while there is doubt, and once a walk has fitted."""
+"""Rows from one judgement to the next: while a mistake may show at any moment, and otherwise."""
 SHOWN = {"mounting yaw": ("slide", 0.02), "swap": ("slide", 0.02), "turn": ("twist", 0.1)}
 """What a block that fits confirms, if it had this much of a law's motion."""
 
@@ -35,6 +35,7 @@ class Checks:
         self._judging: Work[None] | None = None
         self._searching: Work[None] | None = None
         self._misfit = ""
+        self._torques: Problem | None = None
         self._published: tuple[Problem, ...] = ()
         self.findings: dict[str, Problem] = {}
         self.fault = ""
@@ -54,7 +55,7 @@ class Checks:
         self._time += row[0]
         self._wait -= 1
         if self._wait <= 0 and not self._judging:
-            self._wait = SELDOM if self._inquiry.proven else OFTEN
+            self._wait = SELDOM if self._inquiry.proven or (self._searching and self.fault) else OFTEN
             self._judging, self.busy = self._judge(), True
 
     def work(self) -> None:
@@ -87,9 +88,10 @@ class Checks:
             self._searching = self._search(last=True)
             self._drain()
 
-    def report(self, kind: str, problem: Problem | None) -> None:
-        """Take a verdict that was reached elsewhere."""
-        self._conclude({kind: problem})
+    def torques(self, problem: Problem | None) -> None:
+        """Take what the feet have found of the joints' torques. Wrong wiring would also make those look wrong."""
+        self._torques = problem
+        self._conclude({"torques": None if self._published else problem})
 
     def _drain(self) -> None:
         self.work()
@@ -105,7 +107,8 @@ class Checks:
             evidence.forces.any() or robot.parameters["anchor.mode"] in ("cop", "measured_force")
         )
         verdicts = self._forces.verdicts(fit, bool(self._published)) if sensors else {}
-        self._misfit = symptoms.summary(fit) if self._inquiry.distrusts(Block(time, rows, fit)) else ""
+        yield
+        self._misfit = symptoms.summary(fit) if fit.broken[0] else ""
         self._conclude(verdicts)
         if self._forces_wrong():
             self._searching = None
@@ -139,11 +142,13 @@ class Checks:
     def _forces_wrong(self) -> bool:
         """Then it is not known which feet stand still, and nothing more can be said."""
         return any(
-            each.severity == "error" for kind, each in self.findings.items() if not kind.startswith("motion")
+            each.severity == "error"
+            for kind, each in self.findings.items()
+            if not kind.startswith(("motion", "torques"))
         )
 
     def _confirm(self, fit: Fit) -> None:
-        if fit.excess()[0] < 1.0:
+        if fit.excess[0] < 1.0:
             self.confirmed.add("accel")
             for kind, (name, least) in SHOWN.items():
                 if name in fit.laws and fit.laws[name].stir[0] > least:
@@ -155,6 +160,7 @@ class Checks:
             self._conclude({})
             return
         self._published = problems
+        self.torques(self._torques)
         for index in range(MOST_MISTAKES):
             kind = f"motion {index}"
             if self.findings.pop(kind, None) and not self._inquiry.refuted:
@@ -169,8 +175,11 @@ class Checks:
             else:
                 self.findings.pop(kind, None)
                 # A sensor's unit or frame does not change, so a finding about it that goes was mistaken.
-                mistaken = kind.endswith(("weight", "centre", "wrench"))
-                (self._problems.withdraw if mistaken else self._problems.passed)(kind)
+                overruled = kind == "torques" and self._torques is not None
+                if overruled or kind.endswith(("weight", "centre", "wrench")):
+                    self._problems.withdraw(kind)
+                else:
+                    self._problems.passed(kind)
         self.fault = next(
             (each.text for each in self.findings.values() if each.severity == "error"),
             self._misfit or self._inquiry.doubt,

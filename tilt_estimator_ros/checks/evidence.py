@@ -74,14 +74,15 @@ class Evidence:
         shift[:3, :3] = shift[:3, :3] @ turn
         return replace(self, imu=Mount(self.imu.link, shift))
 
-    def sooner(self, signal: Array, seconds: float) -> Array:
-        """A signal that came this late, brought to the IMU's time. It goes straight on past a block's ends."""
-        time = np.cumsum(self.span, axis=1)
+    def undelayed(self, seconds: float) -> "Evidence":
+        """With joints that came this late brought to the IMU's time. Rows that then have none count for nothing."""
+        time, block = np.cumsum(self.span, axis=1), np.arange(len(self.span))[:, None]
         after = np.array([np.searchsorted(each, each + seconds) for each in time]).clip(1, time.shape[1] - 1)
-        block = np.arange(len(time))[:, None]
-        left = (time[block, after] - time - seconds) / np.maximum(self.span[block, after], 0.001)
-        left = left.reshape(left.shape + (1,) * (signal.ndim - 2))
-        return np.asarray(signal[block, after] + left * (signal[block, after - 1] - signal[block, after]))
+        left = ((time[block, after] - time - seconds) / self.span[block, after])[..., None]
+        later, earlier = self.joints[block, after], self.joints[block, after - 1]
+        back = (earlier - later + np.pi) % (2.0 * np.pi) - np.pi  # A joint that turns may wrap.
+        known = (2.0 - np.abs(2.0 * left - 1.0)).clip(0.0, 1.0)
+        return replace(self, joints=later + left.clip(-0.5, 1.5) * back, shares=self.shares * known)
 
 
 def rotations(vectors: Array) -> Array:

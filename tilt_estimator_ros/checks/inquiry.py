@@ -18,8 +18,6 @@ STRIKES = 3
 """So many blocks over a ceiling, with none between that showed otherwise, are no stumble."""
 ODD_S = 3.0
 """Short of a broken law, a search takes this much that is unusual: more than one event leaves in the blocks."""
-PROMPT = ("slide", "gravity", "lean")
-"""The laws that no sound robot breaks even briefly. A foot may pivot for a step or two."""
 WAIT_S = 1.0
 """A search waits for this much of what made it due."""
 LONGEST_PAUSE_S = 120.0
@@ -43,12 +41,7 @@ class Block:
     @property
     def excess(self) -> float:
         """See `Fit.excess`."""
-        return float(self.fit.excess()[0])
-
-    @property
-    def broken(self) -> bool:
-        """Whether it cannot be that of a sound robot."""
-        return any(self.fit.laws[name].level[0] > self.fit.laws[name].ceiling[0] for name in PROMPT)
+        return float(self.fit.excess[0])
 
     @property
     def lively(self) -> bool:
@@ -130,15 +123,11 @@ class Inquiry:
             self._count(block)
         if not self.problems:
             self._odd = max(self._odd + (step if self._is_news(block) else -0.25 * step), 0.0)
-            wanted = block.broken or self._odd > ODD_S or (filed and len(self._strikes) == STRIKES)
+            wanted = block.fit.broken[0] or self._odd > ODD_S or (filed and len(self._strikes) == STRIKES)
         else:
             wanted = filed and (yield from self._review(block))
         if wanted and self._since is None:
             self._since = block.time - WAIT_S * (self._odd > ODD_S)
-
-    def distrusts(self, block: Block) -> bool:
-        """Whether a block, by itself or after those before it, is reason enough not to rely on the estimate."""
-        return block.broken or (block.excess > 1.0 and len(self._strikes) > 1)
 
     def due(self, now: float) -> bool:
         """Whether it is time to `search`."""
@@ -164,10 +153,11 @@ class Inquiry:
         guessed = any(block.guessed for block in blocks)
         evidence = replace(robot.evidence(np.array([block.rows for block in blocks])), by_height=guessed)
         fit = yield from robot.fit(evidence)
-        if fit.surprise().max() <= 1.0:
+        if fit.surprise.max() <= 1.0:
             return
-        broken, explanation = fit.excess().max() > 1.0, None
+        broken, explanation = fit.excess.max() > 1.0, None
         lost = yield from symptoms.lost_readings(robot, fit)
+        yield
         if not lost:
             # A robot that was seen to stand and now only leans has fallen or sat down.
             leans = all(name == "lean" or (law.level <= law.ceiling).all() for name, law in fit.laws.items())
@@ -182,6 +172,7 @@ class Inquiry:
                 explanation = None
                 if not guessed and (lasting or self._proof is None or self.problems):
                     lost = yield from symptoms.disagreement(robot, fit)
+        yield
         self.early, self.doubt = (), ""
         self.problems = (lost,) if lost else explanation.problems if explanation else ()
         self._explanation, self._witness, self.refuted = explanation, blocks[0], False
@@ -202,7 +193,7 @@ class Inquiry:
         elif not self.problems:
             if any(block.refutes(each) for each in self._strikes):
                 self._strikes = []
-            quiet = block.fit.surprise()[0] <= max([1.0, *(NEWS * each for each in self._usual.values())])
+            quiet = block.fit.surprise[0] <= max([1.0, *(NEWS * each for each in self._usual.values())])
             if (
                 quiet
                 and not self._strikes
@@ -224,9 +215,9 @@ class Inquiry:
         livelier = block.stir("slide") + block.stir("twist") > CLEARLY * self._seen
         if self._explanation:
             mended = yield from self._robot.fit(self._explanation.mend(block.fit.evidence), block.fit)
-            refuted = block.excess < 1.0 and mended.surprise()[0] > 1.0 and mended.cost > block.fit.cost + 1.0
-            livelier &= self._explanation.has_rivals or mended.surprise()[0] > NEWS
-            livelier |= mended.excess()[0] > 1.0
+            refuted = block.excess < 1.0 and mended.surprise[0] > 1.0 and mended.cost > block.fit.cost + 1.0
+            livelier &= self._explanation.has_rivals or mended.surprise[0] > NEWS
+            livelier |= mended.broken[0] or mended.excess[0] > CLEARLY
         else:
             refuted = block.refutes(self._witness) and not symptoms.still_lost(self._robot, block.fit)
         if refuted:
@@ -240,7 +231,7 @@ class Inquiry:
         if not blocks:
             return []
         chosen = [
-            max(blocks, key=lambda block: (max(block.excess, 1.0), block.fit.surprise()[0])),
+            max(blocks, key=lambda block: (max(block.excess, 1.0), block.fit.surprise[0])),
             max(blocks, key=lambda block: block.stir("twist")),
             max(blocks, key=lambda block: block.stir("slide")),
             self._proof if self._proof and self._proof.time >= start else blocks[-1],

@@ -5,6 +5,7 @@ Each law has two bounds. Past `usual` it is worth looking for a mistake that wou
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from math import radians
 
 import numpy as np
@@ -23,6 +24,10 @@ LEAST_BORNE_S = 0.25
 """A block in which the feet bear the robot for less shows nothing."""
 LEAST_LOAD = 0.3
 """In weights."""
+MOVING = 0.03
+"""m/s"""
+PROMPT = ("slide", "gravity", "lean")
+"""The laws that no sound robot breaks even briefly. A foot may pivot for a step or two."""
 GAP_S = 0.05
 """The IMU's integral over a longer row is a guess."""
 FLAT_FOOT_JOINTS = 5
@@ -75,10 +80,24 @@ class Fit:
         self.borne = motion.weight.sum(axis=(1, 2)) >= LEAST_BORNE_S
         self.cost = sum(law.cost() for law in laws.values())
 
+    @property
+    def moving(self) -> bool:
+        """Whether there is motion enough to tell a mistake from those that look the same at rest."""
+        return bool(self.laws["slide"].stir.max() > MOVING)
+
+    @cached_property
+    def broken(self) -> Array:
+        """For each block, whether it cannot be that of a sound robot."""
+        return np.asarray(
+            np.any([self.laws[name].level > self.laws[name].ceiling for name in PROMPT], axis=0)
+        )
+
+    @cached_property
     def excess(self) -> Array:
         """For each block, the largest ratio of a residual to its ceiling."""
         return np.asarray(np.max([law.level / law.ceiling for law in self.laws.values()], axis=0))
 
+    @cached_property
     def surprise(self) -> Array:
         """Likewise, to what is usual."""
         return np.asarray(np.max([law.level / law.usual for law in self.laws.values()], axis=0))

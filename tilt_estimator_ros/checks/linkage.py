@@ -1,6 +1,7 @@
 """Forward kinematics for many rows at once, so that a recording can be tried with other joints or another IMU link."""
 
 from collections.abc import Generator
+from math import prod
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -16,7 +17,7 @@ T = TypeVar("T")
 Work = Generator[None, None, T]
 """A computation that yields wherever it may be put aside, well within a millisecond, and returns its result."""
 
-_ROWS_A_SLICE = 3600
+_ROWS_A_SLICE = 2400
 
 
 class Mount(NamedTuple):
@@ -84,10 +85,14 @@ class Linkage:
 
     def shape(self, joints: Array, imu: Mount, like: Shape | None = None) -> Work[Shape]:
         """For positions (..., joints) in the order of `names`. Bodies that are placed as in `like` cost nothing."""
-        angles = joints.reshape(-1, len(self.names)).T
-        rows, work = angles.shape[1], 0
+        rows, work = prod(joints.shape[:-1]), 0
+        angles = joints.reshape(rows, len(self.names)).T
         poses, moments = [np.broadcast_to(np.eye(4), (rows, 4, 4))], [np.tile(self._moments[0], rows)]
-        same = (like.joints == joints).reshape(rows, -1).all(axis=0) if like else np.zeros(len(angles), bool)
+        same = (
+            (like.joints == joints).reshape(angles.T.shape).all(axis=0)
+            if like
+            else np.zeros(len(angles), bool)
+        )
         factors = np.ones((rows, 4))
         for body in range(1, len(self.parents)):
             parent, angle = self.parents[body], angles[self.columns[body]]
@@ -102,6 +107,9 @@ class Linkage:
             step = (factors @ self._terms[body]).reshape(rows, 4, 4)
             poses.append(poses[parent] @ step if parent else step)
             moments.append(poses[body].reshape(-1, 4) @ self._moments[body])
+
+        if work > _ROWS_A_SLICE // 2:
+            yield
 
         def placed(mount: Mount) -> Array:
             body, place = self.links[mount.link]

@@ -77,8 +77,7 @@ def motion_of(evidence: Evidence, shape: Shape, attitude: Array, bending: bool =
     change = (soles[:, 1:] - soles[:, :-1]) / span[..., None, None]
     speed = -applied(change[..., :3], 0.5 * (spots[:, 1:] + spots[:, :-1])) - change[..., 3]
     spin = sines(change[..., :3] @ soles[:, :-1, :, :, :3].swapaxes(-1, -2))
-    if several:
-        yield
+    yield
 
     time = np.cumsum(span, axis=1) - 0.5 * span
     time -= time.mean(axis=1, keepdims=True)
@@ -148,7 +147,10 @@ def _fitted(powers: Array, values: Array, weight: Array) -> tuple[Array, Array]:
     blocks = len(weight)
     basis = powers.reshape(blocks, -1, 3)
     weighted = (basis * weight.reshape(blocks, -1, 1)).swapaxes(1, 2)
-    curve = np.linalg.solve(weighted @ basis + 1e-9 * np.eye(3), weighted @ values.reshape(blocks, -1, 3))
+    curve = np.linalg.solve(
+        weighted @ basis * (1.0 + 1e-12 * np.eye(3)) + 1e-9 * np.eye(3),
+        weighted @ values.reshape(blocks, -1, 3),
+    )
     return curve, values - (basis @ curve).reshape(values.shape)
 
 

@@ -86,79 +86,61 @@ def explain(robot: Robot, fit: Fit, suspects: Suspects, alarm: Alarm) -> Work[Ex
     steps: list[tuple[Suspect, Array]] = []
     for _ in range(MOST_MISTAKES):
         trials = yield from _ranked(robot, fit, suspects(robot, fit), None if steps else alarm)
+        yield
         near = [each for each in trials if each.cost < trials[0].cost + PROGRESS]
         right = [each for each in near if comes_right(first, each.fit)]
         # Data that breaks no law gets the benefit of the doubt.
         harmless = [
-            each for each in right if first.excess().max() < 1.0 and not each.suspect.problem(each.values)
+            each for each in right if first.excess.max() < 1.0 and not each.suspect.problem(each.values)
         ]
+        yield
         best = (harmless or right or trials)[0]
         if best.fit.cost > fit.cost - (PROGRESS if steps else 0.0):
+            break
+        if steps and len(best.values) and not first.moving:  # At rest, a few free values fit anything.
             break
         steps.append((best.suspect, best.values))
         if problem := best.suspect.problem(best.values):
             problems.append(_with_rivals(problem, best, trials))
         fit = best.fit
+        yield
         if comes_right(first, fit):
             return Explanation(tuple(steps), tuple(problems))
-        if fit.excess().max() < 1.0:
+        if fit.excess.max() < 1.0:
             break
         # A wrong unit also gets samples dropped or clipped, which no mending brings back.
-        if (
-            len(steps) == 1
-            and not len(best.values)
-            and first.excess().max() > CLEARLY**2 * fit.excess().max()
-        ):
+        if len(steps) == 1 and not len(best.values) and first.excess.max() > CLEARLY**2 * fit.excess.max():
             partly = Explanation(tuple(steps), tuple(problems))
     return partly
 
 
 def comes_right(before: Fit, after: Fit) -> bool:
-    """Whether all is now under its ceiling, some residual has clearly fallen, and none is unusual that has not."""
-    if after.excess().max() >= 1.0 or after.borne.sum() < before.borne.sum():
+    """Whether all is now under its ceiling, some residual has clearly fallen, and none stays far from usual."""
+    if after.broken.any() or after.borne.sum() < before.borne.sum():
         return False
-    fallen = False
+    falls, left = [0.0], after.excess >= 1.0
     for name, old in before.laws.items():
         new = after.laws[name]
         unusual = (old.level > old.usual) | (new.level > new.usual)
         if unusual.any():
-            ratio = (old.level + old.floor)[unusual].sum() / (new.level + new.floor)[unusual].sum()
-            fallen |= ratio > (CLEARLY**0.5 if (old.level > old.ceiling).any() else CLEARLY)
+            fall = (old.level + old.floor)[unusual].sum() / (new.level + new.floor)[unusual].sum()
+            falls.append(fall * (CLEARLY**0.5 if (old.level > old.ceiling).any() else 1.0))
             if (
-                ratio < CLEARLY
+                fall < CLEARLY
                 and name in ("slide", "twist")
                 and (new.level / new.usual)[unusual].mean() > CLEARLY
             ):
-                return False
-    return fallen
+                left |= new.level > CLEARLY * new.usual
+    # A sound foot may pivot in one block, so that is forgiven a mending that does far more than is asked.
+    forgiven = len(left) > 1 and max(falls) > CLEARLY**2
+    return bool(max(falls) > CLEARLY and left.sum() <= forgiven)
 
 
 def _ranked(robot: Robot, fit: Fit, suspects: Iterable[Suspect], alarm: Alarm | None) -> Work[list[Trial]]:
     """The best few trials, the best first."""
-    first = yield from robot.fit(fit.evidence.only(0))
-    scores: dict[bool, list[tuple[float, Suspect, Array]]] = {False: [], True: []}
-    to_beat = first.cost - PROGRESS
-    for suspect in suspects:
-        values = np.array(suspect.values)
-        unchanged = len(values) and not values.any() and suspect.from_nothing
-        trial = (
-            Trial(suspect, values, first) if unchanged else (yield from _tried(robot, first, suspect, values))
-        )
-        step, gain = (yield from _step(robot, first, trial)) if len(values) else (values, 0.0)
-        scores[bool(len(values))].append((trial.cost - gain, suspect, values + step))
-        if alarm and trial.fit.cost - gain < to_beat:
-            to_beat = trial.fit.cost - gain - TIE
-            mended = (yield from _tried(robot, fit, suspect, values + step)).fit
-            if comes_right(fit, mended):
-                if problem := suspect.problem(values + step):
-                    beyond_doubt = fit.excess().max() > CLEARLY and mended.excess().max() < 1.0 / CLEARLY
-                    alarm(problem, bool(beyond_doubt and not len(values)))
-                else:
-                    to_beat -= PROGRESS
     trials = []
-    for group in scores.values():
-        for _, suspect, values in sorted(group, key=lambda each: each[0])[:FINALISTS]:
-            trials.append((yield from _tried(robot, fit, suspect, values)))
+    for suspect, values in (yield from _finalists(robot, fit, suspects, alarm)):
+        trials.append((yield from _tried(robot, fit, suspect, values)))
     for round_ in range(ROUNDS):
         trials.sort(key=lambda trial: trial.cost)
         hopeful = [i for i, each in enumerate(trials) if len(each.values) and not each.settled]
@@ -169,6 +151,46 @@ def _ranked(robot: Robot, fit: Fit, suspects: Iterable[Suspect], alarm: Alarm | 
             settled = stepped.cost > trial.cost - 0.02 or stepped.cost - 2.0 * gain > trials[0].cost + TIE
             trials[index] = replace(stepped if stepped.cost < trial.cost else trial, settled=settled)
     return sorted(trials, key=lambda trial: trial.cost)
+
+
+def _finalists(
+    robot: Robot, fit: Fit, suspects: Iterable[Suspect], alarm: Alarm | None
+) -> Work[list[tuple[Suspect, Array]]]:
+    """Those that do best on the first block, after one step for their values."""
+    first = yield from robot.fit(fit.evidence.only(0))
+    fixed: list[tuple[float, Suspect, Array]] = []
+    fitted: list[tuple[float, Suspect, Array]] = []
+    to_beat, needless = first.cost - TIE, False
+    for suspect in suspects:
+        values, gain = np.array(suspect.values), 0.0
+        if suspect.values and needless:
+            continue
+        if suspect.values and suspect.from_nothing and not values.any():
+            trial = Trial(suspect, values, first)
+        else:
+            trial = yield from _tried(robot, first, suspect, values)
+        if suspect.values:
+            step, gain = yield from _step(robot, first, trial)
+            values = values + step
+        (fitted if suspect.values else fixed).append((trial.cost - gain, suspect, values))
+        if not alarm or trial.fit.cost - gain > to_beat:
+            continue
+        to_beat = trial.fit.cost - gain - TIE
+        mended = (yield from _tried(robot, fit, suspect, values)).fit
+        if not comes_right(fit, mended):
+            continue
+        if problem := suspect.problem(values):
+            certain = (
+                not suspect.values and fit.excess.max() > CLEARLY and mended.excess.max() < 1.0 / CLEARLY
+            )
+            alarm(problem, bool(certain))
+            # If nothing is left to explain, no fitted value can do better.
+            needless |= bool(certain and fit.moving and mended.surprise.max() < 1.0)
+        else:
+            to_beat -= PROGRESS
+    yield
+    groups = [fixed] if needless else [fixed, fitted]
+    return [each[1:] for group in groups for each in sorted(group, key=lambda each: each[0])[:FINALISTS]]
 
 
 def _tried(robot: Robot, fit: Fit, suspect: Suspect, values: Array) -> Work[Trial]:

@@ -17,16 +17,20 @@ from .suspects.joints import counterparts, named
 CLIPPED_SHARE = 0.08
 """Of the rows, that reach the very same extreme."""
 LEAST_RANGES = (0.1,) * 3 + (1.5 * GRAVITY,) * 3
+LEAST_GRAVITY = 0.75
+"""No unit makes gravity less than 1."""
 STILL = 0.03
 """A joint or an axis is stuck if it moves less than this share of what it should."""
 
 
 def lost_readings(robot: Robot, fit: Fit) -> Work[Problem | None]:
     """Those that show plainly, in data that is unusual. A step moves every axis of an IMU."""
-    stepping = (fit.surprise() > 1.0) & fit.motion.stepping
-    plain = _clipping(robot, fit.evidence) or (
-        _dead_axis(robot, fit.evidence, stepping) if stepping.any() else None
-    )
+    stepping = (fit.surprise > 1.0) & fit.motion.stepping
+    plain = _clipping(robot, fit.evidence)
+    if not plain and fit.laws["gravity"].level.min() > 1.0:
+        plain = _weightless(robot, fit.evidence)
+    if not plain and stepping.any():
+        plain = _dead_axis(robot, fit.evidence, stepping)
     return plain or (yield from _stuck_joint(robot, fit))
 
 
@@ -65,7 +69,7 @@ def _clipping(robot: Robot, evidence: Evidence) -> Problem | None:
 
 
 def _stuck_joint(robot: Robot, fit: Fit) -> Work[Problem | None]:
-    for joint in _unmoving(robot, fit.evidence.joints[fit.surprise() > 1.0]):
+    for joint in _unmoving(robot, fit.evidence.joints[fit.surprise > 1.0]):
         if (yield from _fits_without(robot, fit, joint)):
             text = f"{robot.topic('joints')}: {named(robot, [joint])} is stuck: its position hardly changes, "
             return Problem("error", text + "and the data fits without its leg; check its encoder")
@@ -74,7 +78,7 @@ def _stuck_joint(robot: Robot, fit: Fit) -> Work[Problem | None]:
 
 def disagreement(robot: Robot, fit: Fit) -> Work[Problem]:
     """Say what disagrees with what, and where the fault must lie."""
-    if dead := _dead_sensor(robot, fit):
+    if dead := _dead_gyro(robot, fit):
         return dead
     text = summary(fit)
     if len(chains := robot.linkage.chains) > 1:
@@ -84,7 +88,7 @@ def disagreement(robot: Robot, fit: Fit) -> Work[Problem]:
                     "error",
                     f"{text}; the data fits without {foot}, so look at its leg's joints and its sensor",
                 )
-    travel = np.ptp(fit.evidence.joints[fit.excess() > 1.0], axis=1).max(axis=0, initial=0.0)
+    travel = np.ptp(fit.evidence.joints[fit.excess > 1.0], axis=1).max(axis=0, initial=0.0)
     needed = sorted({joint for chain in chains for joint in chain})
     if 0 < len(stuck := [joint for joint in needed if travel[joint] == 0.0]) < len(needed):
         text += f"; {named(robot, stuck)} never moved, and may be stuck"
@@ -125,13 +129,17 @@ def _dead_axis(robot: Robot, evidence: Evidence, blocks: Array) -> Problem | Non
     return None
 
 
-def _dead_sensor(robot: Robot, fit: Fit) -> Problem | None:
-    topic, wrong = robot.topic("imu"), fit.excess() > 1.0
-    read = float(size(fit.evidence.push[wrong]).sum() / fit.evidence.span[wrong].sum())
-    if read < 0.5 * GRAVITY:
-        text = f"{topic}: the mean acceleration is {read:.3g}, not {GRAVITY:.2f} m/s^2: it looks as if gravity has "
-        text += "been removed, or the robot is in free fall; point imu.topic at the driver's raw data"
-        return Problem("error", text)
+def _weightless(robot: Robot, evidence: Evidence) -> Problem | None:
+    read = float(size(evidence.push.sum(axis=1)).sum() / evidence.span.sum())
+    text = (
+        f"{robot.topic('imu')}: the mean acceleration is {read:.3g}, not {GRAVITY:.2f} m/s^2: it looks as if "
+    )
+    text += "gravity has been removed, or the robot is in free fall; point imu.topic at the driver's raw data"
+    return Problem("error", text) if read < LEAST_GRAVITY else None
+
+
+def _dead_gyro(robot: Robot, fit: Fit) -> Problem | None:
+    topic, wrong = robot.topic("imu"), fit.excess > 1.0
     if size(_spreads(fit.evidence, wrong)[0]) < STILL * fit.laws["slide"].stir[wrong].max():
         text = f"{topic}: the gyro reads next to nothing while the robot moves: the driver leaves it empty, "
         return Problem("error", text + "or imu.gyro_scale is far too small")

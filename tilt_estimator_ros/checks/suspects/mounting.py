@@ -17,8 +17,6 @@ from ..linkage import Array, Mount
 from ..search import Suspect
 
 HARMLESS_TILT, HARMLESS_YAW = radians(1.5), radians(8.0)
-MOVING = 0.03
-"""Below this speed, in m/s, a turn about the vertical does not show."""
 MOST_LINKS = 12
 
 _SIGNED = (
@@ -52,7 +50,7 @@ def _turns(robot: Robot, fit: Fit) -> Iterator[Suspect]:
     """Those that bring the measured vertical to the legs', with each quarter turn about it."""
     felt = direction(fit.motion.up[fit.borne].sum(axis=0))
     stood = direction((fit.motion.up - fit.laws["balance"].values[:, 0, 0])[fit.borne].sum(axis=0))
-    moved, name = fit.laws["slide"].stir.max() > MOVING, "the IMU's mounting (imu.rpy)"
+    moved, name = fit.moving, "the IMU's mounting (imu.rpy)"
 
     def problem(turn: Array) -> Problem | None:
         angle = float(size(pinocchio.log3(turn)))

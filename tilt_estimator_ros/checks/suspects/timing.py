@@ -16,7 +16,7 @@ HARMLESS_RATE = 0.08
 
 def suspects(robot: Robot, fit: Fit) -> Iterator[Suspect]:
     """All of them."""
-    breaks = fit.excess().max() > 1.0
+    breaks = fit.excess.max() > 1.0
 
     def delay(values: Array) -> float:
         return float(values[0].clip(-LARGEST_DELAY_S, LARGEST_DELAY_S))
@@ -32,7 +32,7 @@ def suspects(robot: Robot, fit: Fit) -> Iterator[Suspect]:
     for start in (0.0, -0.15, 0.15):
         yield Suspect(
             "a delay of the joints (joints.time_offset)",
-            lambda e, x: replace(e, joints=e.sooner(e.joints, delay(x))),
+            lambda e, x: e.undelayed(delay(x)),
             late,
             (start,),
         )
