@@ -55,7 +55,7 @@ def mangled(stream, random):
     return sorted(result, key=lambda each: each.came)
 
 
-@pytest.mark.parametrize("seed", [*range(30), 99])
+@pytest.mark.parametrize("seed", [*range(30), 99, 123])
 def test_the_promises_hold(seed):
     run, stream, clean = walk()
     played = Played(run, mangled(stream, np.random.default_rng(seed)))

@@ -112,8 +112,10 @@ class Filter:
     def add_noise(self, duration: float, turn: float, push: float) -> None:
         """Q, for the variances of the gyro's and the accelerometer's integrals."""
         push += turn * dot(self.velocity, self.velocity)
-        gyro, accel = duration * tuning.GYRO_WALK**2, duration * tuning.ACCEL_WALK**2
-        self.covariance += EYE_12 * np.array((push, turn, gyro, accel)).repeat(3)
+        # A bias at its limit was not learnt but forced there, and must be free to come back.
+        forced = norm(self.accel_bias) > 0.99 * self._accel_limit
+        gyro, accel = tuning.GYRO_WALK, tuning.ACCEL_BIAS if forced else tuning.ACCEL_WALK
+        self.covariance += EYE_12 * np.array((push, turn, duration * gyro**2, duration * accel**2)).repeat(3)
 
     def legs(self, period: Period, anchor: Vector) -> tuple[Vector, Array]:
         """The innovation of the legs' mean velocity over the period just predicted, and its Jacobian, H."""

@@ -14,6 +14,7 @@ from .noise import ImuNoise, LegsNoise, Level
 from .period import Period
 from .rest import Block
 
+HIGHEST_GAMMA: Final = 3.0
 BY_CHANCE: Final = 2.0
 """A level bias counts from this many times its own variance."""
 
@@ -27,7 +28,11 @@ class Guide:
         self._use_gyro: bool = parameters["gyro_bias.enabled"]
         self._use_accel: bool = self._use_gyro and parameters["accel_bias.enabled"]
         self.filter = Filter(vertical, self._gyro_limit, self._accel_limit)
-        self.imu_noise, self.scatter = ImuNoise(), Level(tuning.LEAST_SLIP**2, 1.0)
+        self.imu_noise, self.legs_noise, self.scatter = (
+            ImuNoise(),
+            LegsNoise(),
+            Level(tuning.LEAST_SLIP**2, 1.0),
+        )
         self.gyro_bias = self.accel_bias = self.mean_velocity = ZERO
         """The biases to use until the next review, and the velocity over about the last second of support."""
         self.felt = vertical
@@ -53,9 +58,10 @@ class Guide:
         return tuning.LEAST_SLIP**2 + tuning.OUTLIER**2 * (self.scatter.value + self.spread.velocity + doubt)
 
     def doubt(self, velocity: float, tilt: float) -> None:
-        """Add errors of these sizes, in m/s and rad. What the legs were blamed for was then not theirs."""
+        """Add errors of these sizes, in m/s and rad."""
         self.filter.doubt(velocity, tilt)
-        self.spread, self.legs_noise = self.filter.spread(), LegsNoise()
+        self.spread = self.filter.spread()
+        self.legs_noise.doubt()
 
     def review(self, period: Period, legs: Legs, rests: list[Block]) -> float:
         """One step of the filter. Returns the angle that the heading went through in true rests."""
@@ -63,8 +69,7 @@ class Guide:
         learn = legs.disputed_s < BRIEF_S and not legs.overruled_s and self._feels_gravity()
         kalman.predict(period)
         before = kalman.spread()
-        turn, push = self.imu_noise.over(period, unit(kalman.vertical))
-        kalman.add_noise(t, turn, push)
+        kalman.add_noise(t, *self.imu_noise.over(period, unit(kalman.vertical)))
         if supported > 1e-3 * t:
             innovation, rows = kalman.legs(period, legs.anchor)
             variance = (self.legs_noise.density + tuning.STEP_S * period.doubt / supported) / supported
@@ -79,10 +84,10 @@ class Guide:
             self.scatter.add(t, legs.scatter)
         drift = sum([block.turned for block in rests if self._rest(block)], 0.0)
         self.spread = kalman.spread()
-        self._advise(t, before, self.spread, turn, legs.hanging)
+        self._advise(t, before, self.spread, legs.hanging)
         return drift if self._use_gyro else 0.0
 
-    def _advise(self, t: float, before: Spread, after: Spread, turn: float, hanging: bool) -> None:
+    def _advise(self, t: float, before: Spread, after: Spread, hanging: bool) -> None:
         """The observer follows the filter by the share of its variance that the filter has just removed for good.
 
         That is nearly all after a start or a gap, and nothing once the filter has settled.
@@ -97,10 +102,7 @@ class Guide:
         if self._use_gyro:
             learnt = max(learnt, 1.0 - after.tilt / before.tilt, 1.0 - after.felt_tilt / before.felt_tilt)
             self.share = max(self.share, learnt, max(1.0 - after.velocity / before.velocity, 0.0) ** 2)
-            # The second stage must not remember the gyro for longer than the filter does.
-            self.gamma += (2.0 * turn / (before.felt_tilt + 2.0 * turn) - t * self.gamma) / (
-                tuning.STEP_S + t
-            )
+            self.gamma = min(after.felt_tilt / tuning.SETTLED_TILT**2, HIGHEST_GAMMA)
         self.pull = scale(learnt / (t * max(1.0 - learnt, 0.01)) if self._feels_gravity() else 0.0, self.felt)
 
     def _feels_gravity(self) -> bool:

@@ -11,6 +11,8 @@ CALM_S: Final = 0.5
 """The least time of convergence after a start or a gap, and that for which a trouble is remembered."""
 SKID_S: Final = 0.2
 """The IMU bridges a slip this short."""
+GOOD_TILT: Final = 0.02
+"""A tilt that is known less well, in rad, is not called good."""
 LARGEST_TILT: Final = 0.05
 LARGEST_RESIDUAL: Final = 0.25
 """Past these, in rad and m/s, an estimate has not converged, or the data contradict it."""
@@ -55,5 +57,6 @@ class Health:
             cause = FLIGHT
         elif disputed_s > SKID_S and cause in ("", DISAGREE):
             cause = "the feet slip: going on the IMU alone"
-        self.status = Status.DEGRADED if cause else Status.CONVERGING if self._waiting_s else Status.GOOD
+        unsure = self._waiting_s or tilt_variance > GOOD_TILT**2
+        self.status = Status.DEGRADED if cause else Status.CONVERGING if unsure else Status.GOOD
         self.reason = cause or self.status.value

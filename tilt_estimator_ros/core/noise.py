@@ -37,7 +37,7 @@ class ImuNoise:
     """The filter's process noise. `gyro` and `accel` hold the variances of one sample."""
 
     def __init__(self) -> None:
-        self.gyro, self.accel = Level(), Level()
+        self.gyro, self.accel, self._push = Level(), Level(), Level(0.01)
         self._white = 0.0
         """The least that the accelerometer's has lately been."""
 
@@ -50,11 +50,15 @@ class ImuNoise:
         rise = 1.0 + t / (3.0 * tuning.MEMORY_S)
         self._white = level if self.accel.age < tuning.STEP_S else min(level, rise * (self._white + 1e-8))
         white = self._white * t * dt
-        # The rest is motion. It is integrated well, unless the samples are far apart or leap by something like g.
-        motion = max(period.accel_variance - white, 0.0)
-        missed = motion * min((dt / tuning.IMPACT_S) ** 2 + motion / (t * dt * GRAVITY**2), 1.0)
         rate = scale(1.0 / t, to_rotation_vector(period.turn))
         push = add_scaled(scale(1.0 / t, period.gained), -GRAVITY, up)
+        # The rest is motion. It is integrated well, unless the samples are far apart or leap by something like g.
+        motion, sparse = (
+            max(period.accel_variance - white, 0.0),
+            min(period.longest / tuning.IMPACT_S, 1.0) ** 2,
+        )
+        missed = motion * min(sparse + motion / (t * dt * GRAVITY**2), 1.0)
+        missed += sparse**2 * period.longest**2 * self._push.add(t, dot(push, push))
         lasting = tuning.SCALE_ERROR**2 * tuning.STEP_S
         return (
             period.gyro_variance + t * (tuning.GYRO_NOISE**2 + lasting * dot(rate, rate)),
@@ -70,7 +74,11 @@ class LegsNoise:
     """
 
     def __init__(self) -> None:
-        self.density, self._slow, self._whole, self._age = tuning.UNKNOWN_LEGS**2, ZERO, 0.0, 0.0
+        self.density, self._slow, self._whole, self._age = 0.0, ZERO, 0.0, 0.0
+
+    def doubt(self) -> None:
+        """A filter that is converging explains any innovation, so for a while they say nothing of the legs."""
+        self.density, self._age = max(self.density, tuning.UNKNOWN_LEGS**2), 0.0
 
     def add(self, dt: float, residual: Vector) -> None:
         """Take what an update left of the innovation. The density is quick to rise, and slow to fall."""

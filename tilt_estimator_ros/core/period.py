@@ -8,7 +8,7 @@ class Period:
 
     def __init__(self, gyro_bias: Vector, accel_bias: Vector) -> None:
         self.gyro_bias, self.accel_bias = gyro_bias, accel_bias
-        self.duration, self.samples, self.turn = 0.0, 0, IDENTITY
+        self.duration, self.longest, self.samples, self.turn = 0.0, 0.0, 0, IDENTITY
         self.gained = self._halfway = ZERO
         """The integral of the accelerometer, in m/s."""
         self.supported, self.moment, self.doubt, self.travel = 0.0, 0.0, 0.0, ZERO
@@ -23,6 +23,7 @@ class Period:
             self.samples + 1,
             compose(self.turn, turn),
         )
+        self.longest = max(self.longest, dt)
         gained = add_scaled(self.gained, dt, rotate(self.turn, accel))
         self._halfway, self.gained = combine(0.5, self.gained, 0.5, gained), gained
         self.gyro_variance += dt * dt * dot(bends[0], bends[0]) / 18.0
