@@ -144,7 +144,7 @@ class Fusion:
         if legs.landed and not landed:  # A drop shortens u, and had misled the guess that the robot hangs.
             guide.doubt(tuning.SPEED, tuning.OUTLIER * abs(norm(guide.felt) - 1.0))
         if legs.disputed_s and (error := legs.overrule(observer.tilt)):
-            guide.doubt(error, tuning.LEAN)
+            guide.believe_feet(error)
         return turn
 
     def _review(self, period: Period, posture: Posture | None) -> None:

@@ -63,6 +63,11 @@ class Guide:
         self.spread = self.filter.spread()
         self.legs_noise.doubt()
 
+    def believe_feet(self, error: float) -> None:
+        """The velocity was off by this much, and what the legs were blamed for was not theirs."""
+        self.legs_noise = LegsNoise()
+        self.doubt(error, tuning.LEAN)
+
     def review(self, period: Period, legs: Legs, rests: list[Block]) -> float:
         """One step of the filter. Returns the angle that the heading went through in true rests."""
         kalman, t, supported = self.filter, period.duration, period.supported
