@@ -4,6 +4,7 @@ import signal
 import subprocess
 import sys
 import time
+from itertools import count, cycle, islice
 
 import numpy as np
 import pytest
@@ -126,13 +127,20 @@ def test_receive_time_uses_every_sample_under_a_clock_ten_times_slower(robot):
     robot.start(*robot.files(run, time_source="receive", use_sim_time=True))
     odometry = robot.listen("tilt_estimator/odom", ODOMETRY)
     clock = robot.node.create_publisher(Clock, "clock", 10)
-    clock_at = [Clock(clock=Time(sec=100, nanosec=tick * 10**7)) for tick in range(len(stream) // 40)]
+    diagnostics = robot.listen("diagnostics", "diagnostic_msgs/msg/DiagnosticArray")
     robot.connect(stream)
-    clock.publish(clock_at[0])
-    robot.meet()
-    for tick, message in enumerate(clock_at):
-        clock.publish(message)
-        robot.play(stream[40 * tick : 40 * tick + 40], pause=0.001)
-    until(lambda: odometry.count() > 0.9 * len(run.time))
+    ticks, messages = count(), cycle(stream)
+
+    def enough_after_a_tick():
+        """Late samples are held until the next ones come, so the stream must not end first."""
+        seconds, hundredths = divmod(next(ticks), 100)
+        clock.publish(Clock(clock=Time(sec=100 + seconds, nanosec=hundredths * 10**7)))
+        robot.play(islice(messages, 40), pause=0.001)
+        return odometry.count() >= len(run.time)
+
+    until(enough_after_a_tick)
+    imu = f"input {robot.namespace}/imu"
+    until(lambda: int(rows(diagnostics)[imu][1].get("received", 0)) >= len(run.time))
+    assert rows(diagnostics)[imu][1]["dropped"] == "0"
     stamps = [each.header.stamp.sec + each.header.stamp.nanosec / 1e9 for each in odometry()]
     assert min(np.diff(stamps)) > 0.0 and stamps[-1] == pytest.approx(100.0, abs=PATIENCE_S)
