@@ -4,7 +4,6 @@ python benchmarks/checking.py
 """
 
 import gc
-import os
 import subprocess
 import sys
 import time
@@ -20,15 +19,21 @@ from tilt_estimator_ros.sim.kinematic import kinematic_walk
 from tilt_estimator_ros.sim.recording import Recording
 
 RATE, SHORT_S, LONG_S, REPEATS = 100.0, 30.0, 240.0, 3
+# The kernel's figure for a child includes its parent's memory, so the child reads its own.
+MEASURED = """
+import re, time
+from tilt_estimator_ros.cli import main
+main()
+print(time.process_time(), re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
+"""
 
 
 def usage(folder: Path, command: str, *more: str) -> tuple[float, float]:
     """A command's CPU time and its peak memory."""
     files = ["--params", str(folder / "params.yaml"), "--urdf", str(folder / "robot.urdf")]
-    line = [sys.executable, "-m", "tilt_estimator_ros", command, str(folder / "bag"), *files, *more]
-    with subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
-        used = os.wait4(process.pid, 0)[2]
-    return used.ru_utime + used.ru_stime, used.ru_maxrss
+    line = [sys.executable, "-c", MEASURED, command, str(folder / "bag"), *files, *more]
+    seconds, memory = subprocess.run(line, capture_output=True, text=True).stdout.split()[-2:]
+    return float(seconds), float(memory)
 
 
 def commands(recording: Recording) -> dict[str, tuple[float, float]]:

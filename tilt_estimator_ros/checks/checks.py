@@ -102,6 +102,7 @@ class Checks:
         robot, time = self.robot, self._time
         rows = Evidence.block(np.array(self._rows), ROWS + 1, len(robot.feet))
         evidence = robot.evidence(rows[None])
+        yield
         fit = yield from robot.fit(evidence)
         sensors = robot.weighed and (
             evidence.forces.any() or robot.parameters["anchor.mode"] in ("cop", "measured_force")

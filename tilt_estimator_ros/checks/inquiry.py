@@ -152,6 +152,7 @@ class Inquiry:
             return
         guessed = any(block.guessed for block in blocks)
         evidence = replace(robot.evidence(np.array([block.rows for block in blocks])), by_height=guessed)
+        yield
         fit = yield from robot.fit(evidence)
         if fit.surprise.max() <= 1.0:
             return

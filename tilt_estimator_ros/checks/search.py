@@ -99,6 +99,8 @@ def explain(robot: Robot, fit: Fit, suspects: Suspects, alarm: Alarm) -> Work[Ex
             break
         if steps and len(best.values) and not first.moving:  # At rest, a few free values fit anything.
             break
+        if any(best.suspect.name == earlier.name for earlier, _ in steps):  # It runs away, towards no motion.
+            break
         steps.append((best.suspect, best.values))
         if problem := best.suspect.problem(best.values):
             problems.append(_with_rivals(problem, best, trials))
@@ -157,6 +159,7 @@ def _finalists(
     robot: Robot, fit: Fit, suspects: Iterable[Suspect], alarm: Alarm | None
 ) -> Work[list[tuple[Suspect, Array]]]:
     """Those that do best on the first block, after one step for their values."""
+    yield
     first = yield from robot.fit(fit.evidence.only(0))
     fixed: list[tuple[float, Suspect, Array]] = []
     fitted: list[tuple[float, Suspect, Array]] = []
@@ -165,6 +168,8 @@ def _finalists(
         values, gain = np.array(suspect.values), 0.0
         if suspect.values and needless:
             continue
+        if not (fixed or fitted):
+            yield  # Setting the suspects up takes a slice.
         if suspect.values and suspect.from_nothing and not values.any():
             trial = Trial(suspect, values, first)
         else:

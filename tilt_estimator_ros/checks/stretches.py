@@ -7,7 +7,7 @@ from .linkage import Array
 
 ROWS, LEAST_ROWS = 300, 50
 """Six seconds: the effect of a bias grows with the square of a block's length."""
-MOST = 24
+MOST = 10
 
 
 class Stretches:

@@ -27,10 +27,13 @@ def lost_readings(robot: Robot, fit: Fit) -> Work[Problem | None]:
     """Those that show plainly, in data that is unusual. A step moves every axis of an IMU."""
     stepping = (fit.surprise > 1.0) & fit.motion.stepping
     plain = _clipping(robot, fit.evidence)
+    yield
+    if not plain and stepping.any():
+        # A gyro that reads anything may only have the wrong scale, which a search can find.
+        empty = not fit.evidence.peaks[stepping][..., :3].any()
+        plain = _dead_gyro(robot, fit, stepping) if empty else _dead_axis(robot, fit.evidence, stepping)
     if not plain and fit.laws["gravity"].level.min() > 1.0:
         plain = _weightless(robot, fit.evidence)
-    if not plain and stepping.any():
-        plain = _dead_axis(robot, fit.evidence, stepping)
     return plain or (yield from _stuck_joint(robot, fit))
 
 
@@ -78,7 +81,7 @@ def _stuck_joint(robot: Robot, fit: Fit) -> Work[Problem | None]:
 
 def disagreement(robot: Robot, fit: Fit) -> Work[Problem]:
     """Say what disagrees with what, and where the fault must lie."""
-    if dead := _dead_gyro(robot, fit):
+    if dead := _dead_gyro(robot, fit, fit.excess > 1.0):
         return dead
     text = summary(fit)
     if len(chains := robot.linkage.chains) > 1:
@@ -138,12 +141,11 @@ def _weightless(robot: Robot, evidence: Evidence) -> Problem | None:
     return Problem("error", text) if read < LEAST_GRAVITY else None
 
 
-def _dead_gyro(robot: Robot, fit: Fit) -> Problem | None:
-    topic, wrong = robot.topic("imu"), fit.excess > 1.0
-    if size(_spreads(fit.evidence, wrong)[0]) < STILL * fit.laws["slide"].stir[wrong].max():
-        text = f"{topic}: the gyro reads next to nothing while the robot moves: the driver leaves it empty, "
-        return Problem("error", text + "or imu.gyro_scale is far too small")
-    return None
+def _dead_gyro(robot: Robot, fit: Fit, blocks: Array) -> Problem | None:
+    if size(_spreads(fit.evidence, blocks)[0]) >= STILL * fit.laws["slide"].stir[blocks].max():
+        return None
+    text = f"{robot.topic('imu')}: the gyro reads next to nothing while the robot moves: the driver leaves it empty, "
+    return Problem("error", text + "or imu.gyro_scale is far too small")
 
 
 def _fits_without(robot: Robot, fit: Fit, joint: int) -> Work[bool]:

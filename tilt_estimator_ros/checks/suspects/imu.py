@@ -31,6 +31,8 @@ def suspects(robot: Robot, fit: Fit) -> Iterator[Suspect]:
         yield from _axes(robot, sensor)
     for sensor in ("gyro", "accelerometer"):
         yield from (_axis_scale(robot, sensor, axis) for axis in range(3))
+    if fit.broken.any():  # From no change, one step does not get far enough to tell this from a bias.
+        yield from (_axis_scale(robot, "accelerometer", axis, log(2.0)) for axis in range(3))
 
 
 def _mapped(evidence: Evidence, sensor: str, matrix: Array) -> Evidence:
@@ -135,7 +137,7 @@ def _axes(robot: Robot, sensor: str) -> Iterator[Suspect]:
             yield suspect(f"{pair} are negated", np.diag(np.where(np.diag(exchanged), 1.0, -1.0)), 0.25)
 
 
-def _axis_scale(robot: Robot, sensor: str, axis: int) -> Suspect:
+def _axis_scale(robot: Robot, sensor: str, axis: int, start: float = 0.0) -> Suspect:
     name = f"the {sensor}'s {'xyz'[axis]} axis"
 
     def mend(evidence: Evidence, values: Array) -> Evidence:
@@ -147,4 +149,4 @@ def _axis_scale(robot: Robot, sensor: str, axis: int) -> Suspect:
             Problem("error", f"{text}; mend that in the driver") if abs(values[0]) > HARMLESS_SCALE else None
         )
 
-    return Suspect(f"the scale of {name}", mend, problem, (0.0,), 0.25)
+    return Suspect(f"the scale of {name}", mend, problem, (start,), 0.25)
