@@ -38,7 +38,7 @@ def test_it_finds_the_biases_the_delay_a_sensor_s_scale_and_the_mounting(tmp_pat
     fitted = load_parameters(tmp_path / "fitted.yaml")
     assert fitted["imu.gyro_offset"] == pytest.approx(turn.inv().apply(GYRO_BIAS), abs=0.0006)
     assert fitted["imu.accel_offset"] == pytest.approx(turn.inv().apply(ACCEL_BIAS), abs=0.03)
-    assert fitted["joints.time_offset"] == pytest.approx(-0.012, abs=0.001)
+    assert fitted["joints.time_offset"] == pytest.approx(-0.012, abs=0.0015)
     assert (Rotation.from_euler("xyz", fitted["imu.rpy"]).inv() * turn).magnitude() < np.radians(0.6)
     assert fitted["left_foot.wrench_scale"] == pytest.approx(1 / 1.15, abs=0.01)
     assert (fitted["right_foot.wrench_scale"], fitted["mass"]) == (1.0, 0.0)

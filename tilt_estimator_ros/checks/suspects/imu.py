@@ -112,7 +112,7 @@ def _biases(robot: Robot) -> Iterator[Suspect]:
         return Problem("error", text, cure("accel", bias)) if size(bias) > HARMLESS_ACCEL_BIAS else None
 
     name = "a gyro bias beyond gyro_bias.limit"
-    yield Suspect(name, lambda e, x: e.unbiased(gyro(x), none), gyro_problem, (0.0, 0.0, 0.0), -0.2)
+    yield Suspect(name, lambda e, x: e.unbiased(gyro(x), none), gyro_problem, (0.0, 0.0, 0.0), -0.45)
     name = "the accelerometer's bias (imu.accel_offset)"
     yield Suspect(name, lambda e, x: e.unbiased(none, accel(x)), accel_problem, (0.0, 0.0, 0.0), 0.15)
 
