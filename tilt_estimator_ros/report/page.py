@@ -36,7 +36,7 @@ p {{ margin: 2px 0 0; }}
 dl.card {{ display: flex; flex-wrap: wrap; gap: 8px 24px; }}
 dl div {{ flex: 1 0 auto; }}
 dt {{ font-size: 12px; }}
-dd {{ margin: 0; font-size: 21px; font-weight: 600; }}
+dd {{ margin: 0; font-size: 18px; font-weight: 600; }}
 .scored dd {{ color: #2563c9; }}
 ul {{ margin: 0; padding: 0; list-style: none; }}
 li {{ margin-top: 8px; padding-left: 10px; border-left: 3px solid #f0b429; }}

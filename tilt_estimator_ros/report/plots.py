@@ -124,7 +124,7 @@ def _bias(history: History, name: str, title: str, unit: str, scale: float) -> C
 
 def _tilt_error(history: History, comparison: Comparison | None) -> Chart:
     """The scale is that of the settled estimate: a start's sigma is far larger."""
-    trace, axes = history.trace, _time_axes(history, NARROW, 1.6)
+    trace, axes = history.trace, _time_axes(history, NARROW, 1.95)
     band = 3.0 * np.degrees(trace.high("tilt_sigma")[:, 0])
     axes.fill_between(trace.low("time")[:, 0], 0.0, band, color=BAND, linewidth=0)
     legend, top = [("3 sigma", BAND)], np.percentile(band, 90)
@@ -161,7 +161,7 @@ def _errors(history: History, comparison: Comparison) -> list[Chart]:
     ]
     result = []
     for name, title, caption, scale in errors:
-        axes = _time_axes(history, NARROW, 1.6)
+        axes = _time_axes(history, NARROW, 1.95)
         _lines(axes, comparison.trace, scale * comparison.trace.line(name), [title])
         axes.yaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
         result.append(Chart(title, caption, [], _svg(axes, name)))
