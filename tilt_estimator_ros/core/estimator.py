@@ -78,9 +78,6 @@ class Estimator:
         dt, self._time = round(1e12 * min(time - self._time, 1e3)) / 1e12, time
         return self._fusion.advance(time, dt, sample, posture, self._gains)
 
-    def glitch(self) -> None:
-        """Unused."""
-
     def distrust(self) -> None:
         """Samples were lost or false, though their stamps do not show it: converge again."""
         if self._fusion:
