@@ -78,7 +78,8 @@ def load_setup(args: argparse.Namespace) -> tuple[str, Parameters]:
         overrides["urdf_arguments"] = args.urdf_arguments
     preset = load_parameters(args.robot).given if args.robot else {}
     layers = [preset, read_values(args.params) if args.params else {}, overrides]
-    parameters = combine(*layers)
+    # With no file to describe another robot, --set changes the default one.
+    parameters = combine(*layers) if args.robot or args.params else load_parameters(overrides=overrides)
     if parameters["urdf"]:
         urdf_text = read_urdf(parameters["urdf"], parameters["urdf_arguments"])
         if args.urdf and means_default_robot(*layers):
