@@ -185,3 +185,12 @@ def test_a_bad_sample_is_refused_by_name_and_changes_nothing(name, value, words)
                 estimator.step(**sample | {name: value})
         estimate = estimator.step(**sample)
     assert estimate.position == run.estimate().estimates[19].position
+
+
+def test_the_paper_s_observer_gives_the_tilt_of_version_0_1_0_through_a_drop_and_a_flight():
+    run = Motion(1.5, 2000.0, stand=-5.0).sample()
+    run.wrenches[:200] = run.wrenches[2000:2400] = 0.0
+    run.gyro[:] += 0.01
+    result = run.estimate({"gyro_bias.enabled": False}, first_tilt=(0.3, 0.0, 1.0))
+    released = (0.08831725745241453, 0.013996701755714347, 0.9959940533838771)
+    np.testing.assert_allclose(result["tilt"][-1], released, atol=1e-9)

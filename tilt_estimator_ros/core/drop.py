@@ -12,7 +12,7 @@ class Drop:
 
     def __init__(self, tilt_error: float) -> None:
         self._velocity, self._both, self._gravity = 1.0, 0.0, (GRAVITY * min(tilt_error, 1.0)) ** 2
-        self.review((0.0, 0.0, 1.0), 0.0)
+        self._gamma, self._reviewed = self._hurry(), 0.0
 
     def gains(self, dt: float, gamma: float) -> Gains:
         """For one step."""
@@ -24,7 +24,14 @@ class Drop:
         self._gravity -= dt * alpha2 * both
         return Gains(alpha1, alpha2, max(gamma, self._gamma))
 
-    def review(self, intermediate: Vector, least: float = 3.0) -> None:
-        """The second stage hurries after the first, unless that is far from unit length."""
+    def review(self, time: float, dt: float, intermediate: Vector, period: float) -> None:
+        """Once a period: the second stage hurries after the first, unless that is far from unit length."""
+        if dt and time - self._reviewed < period:
+            return
+        self._reviewed = time
+        if dt:
+            self._gamma = max(self._hurry(), 3.0) if abs(norm(intermediate) - 1.0) < 0.3 else 0.0
+
+    def _hurry(self) -> float:
         age = float((12e-4 / self._gravity) ** (1.0 / 3.0))
-        self._gamma = max(4.0 / age, 1.0 / (age * age), least) if abs(norm(intermediate) - 1.0) < 0.3 else 0.0
+        return max(4.0 / age, 1.0 / (age * age))

@@ -108,6 +108,8 @@ class Fusion:
         postures.add(time, posture)
         odometry.steer(dt, postures.last, sample.yaw)
         odometry.place_base(dt, step, postures.last)
+        if self._drop and not legs.landed:
+            self._drop.review(time, dt, observer.intermediate, PERIOD_S)
         health.contradict(stance.trouble, BRIEF_S)
         if period.duration >= PERIOD_S:
             self._review(period, posture)
@@ -156,7 +158,6 @@ class Fusion:
         odometry.heading.undo(guide.review(period, legs, rest.take(period, joints, axis, guide.imu_noise)))
         self._period, self._pull = Period(guide.gyro_bias, guide.accel_bias), guide.pull
         if self._drop and not legs.landed:
-            self._drop.review(observer.intermediate)
             self._pull = ZERO
         else:
             observer.follow(guide.share, guide.filter.velocity, guide.felt)
