@@ -10,7 +10,6 @@ from ..settings.parameters import Parameters
 from .arguments import Arguments, checked_vector
 from .estimate import Estimate
 from .feet import Feet
-from .fusion import LONGEST_STEP_S as LONGEST_STEP_S
 from .fusion import Fusion
 from .observer import Gains
 from .sample import Sample

@@ -38,6 +38,8 @@ GYRO: Final = slice(6, 9)
 ACCEL: Final = slice(9, 12)
 AXES: Final = [(1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0)]
 EYE, EYE_4, EYE_12 = np.eye(3), np.eye(4), np.eye(12)
+AT_LIMIT: Final = 0.99
+"""A bias is at its limit from this share of it."""
 UNIT_NOISE: Final = 2e-3
 """How firmly |u| = 1 is asked for. Much firmer, and the jitter of the estimate would pass for a turn."""
 
@@ -113,7 +115,7 @@ class Filter:
         """Q, for the variances of the gyro's and the accelerometer's integrals."""
         push += turn * dot(self.velocity, self.velocity)
         # A bias at its limit was not learnt but forced there, and must be free to come back.
-        forced = norm(self.accel_bias) > 0.99 * self._accel_limit
+        forced = norm(self.accel_bias) > AT_LIMIT * self._accel_limit
         gyro, accel = tuning.GYRO_WALK, tuning.ACCEL_BIAS if forced else tuning.ACCEL_WALK
         self.covariance += EYE_12 * np.array((push, turn, duration * gyro**2, duration * accel**2)).repeat(3)
 

@@ -8,7 +8,7 @@ import numpy as np
 from ..model.vectors import GRAVITY, ZERO, Vector, add_scaled, dot, norm, scale, sub, unit
 from ..settings.parameters import Parameters
 from . import tuning
-from .filter import Filter, Spread
+from .filter import AT_LIMIT, Filter, Spread
 from .legs import BRIEF_S, Legs
 from .noise import ImuNoise, LegsNoise, Level
 from .period import Period
@@ -47,9 +47,9 @@ class Guide:
     def fault(self) -> str:
         """Which bias is at its limit, in words, if one is."""
         gyro, accel = max(norm(self.filter.gyro_bias), self.turning), norm(self.filter.accel_bias)
-        if self._use_gyro and gyro > 0.99 * self._gyro_limit > 0.0:
+        if self._use_gyro and gyro > AT_LIMIT * self._gyro_limit > 0.0:
             return "the gyro's bias is at gyro_bias.limit: the gyro is faulty, or needs imu.gyro_offset"
-        if self._use_accel and accel > 0.99 * self._accel_limit:
+        if self._use_accel and accel > AT_LIMIT * self._accel_limit:
             return "the accelerometer's bias is at accel_bias.limit: check its scale and imu.accel_offset"
         return ""
 

@@ -63,11 +63,6 @@ def unit(a: Vector, otherwise: Vector = UP) -> Vector:
     return (x / length, y / length, z / length) if length > 1e-100 else otherwise
 
 
-def angle_between(a: Vector, b: Vector) -> float:
-    """The angle between two directions, in radians."""
-    return atan2(norm(cross(a, b)), dot(a, b))
-
-
 def rotate(q: Quaternion, a: Vector) -> Vector:
     """R(q) a."""
     x, y, z, w = q
