@@ -1,20 +1,20 @@
 """The whole path from message bytes to an estimate. The node and the offline commands both run this."""
 
 from collections.abc import Callable
-from math import dist, inf, isfinite
+from math import dist, inf
 from typing import Final
 
 from .checks.checks import Checks
 from .checks.recorder import Recorder
-from .core.estimate import Estimate, Status
+from .core.estimate import Estimate
 from .core.estimator import Estimator
 from .core.fusion import LONGEST_STEP_S
-from .core.health import FLIGHT
+from .core.health import CONVERGING, DEGRADED, FLIGHT, GOOD
 from .core.sample import Sample
 from .inputs.lineup import Lineup
 from .inputs.problems import Problem, Problems
 from .inputs.stream import NEVER, SECOND
-from .model.vectors import Vector
+from .model.vectors import Vector, norm
 from .settings.parameters import Parameters
 
 MOVING: Final = 0.04
@@ -98,11 +98,11 @@ class Pipeline:
         if sample.joints is None and self.estimate is None:
             return
         estimate = self.estimator.advance(elapsed, sample)
-        if not isfinite(sum(estimate.position + estimate.imu_velocity) + estimate.sigmas.tilt):
+        if not norm(estimate.position) + norm(estimate.imu_velocity) + estimate.sigmas.tilt < inf:
             self.imu.note("diverged", "the estimate is no longer finite, so it starts again")
             self.reset()
             return
-        if self.fault and not (estimate.status is Status.CONVERGING and elapsed < LEAD_IN_S):
+        if self.fault and not (estimate.status is CONVERGING and elapsed < LEAD_IN_S):
             estimate.degrade(self.fault)
         self._hold_back(elapsed, estimate)
         self.estimate = estimate
@@ -127,11 +127,11 @@ class Pipeline:
         if not flying:
             self._grounded = elapsed
         self.hopping = flying and elapsed - self._grounded < HOP_S
-        if estimate.status is Status.GOOD:
+        if estimate.status is GOOD:
             if elapsed < self._calm:
-                estimate.status, estimate.reason = Status.DEGRADED, RECOVERING + self._cause
+                estimate.status, estimate.reason = DEGRADED, RECOVERING + self._cause
         elif not self.hopping and (
-            estimate.status is Status.DEGRADED or (self.estimate and self.estimate.status is Status.GOOD)
+            estimate.status is DEGRADED or (self.estimate and self.estimate.status is GOOD)
         ):
             self._calm, self._cause = elapsed + CALM_S, estimate.reason
 

@@ -13,8 +13,10 @@ from wire import messages_of
 
 from tilt_estimator_ros import Estimator, Status, TiltEstimatorError
 from tilt_estimator_ros.outputs.markers import ADD, DELETE, STATUS_COLOURS
+from tilt_estimator_ros.ros.diagnostics import Diagnostics
 from tilt_estimator_ros.ros.intake import CALLBACKS_GET_INFO
 from tilt_estimator_ros.ros.outlet import Outlet
+from tilt_estimator_ros.ros.sender import Sender
 
 RUN = Motion(30.0, 100.0, stand=99.0).sample().noisy()
 STREAM = messages_of(RUN)
@@ -107,7 +109,7 @@ def test_an_output_that_is_remapped_to_the_makers_topic_is_refused(robot):
     with pytest.raises(
         TiltEstimatorError, match=r"joint_states would go to .*/lowstate, which is the robot's own"
     ):
-        Outlet(node, parameters).open(Estimator(RUN.urdf, parameters))
+        Outlet(node, parameters, Sender(Diagnostics(node, ()))).open(Estimator(RUN.urdf, parameters))
     assert not [each for each in node.publishers if each.topic_name.endswith("lowstate")]
     node.destroy_node()
 

@@ -19,7 +19,9 @@ class Recorder:
         self._turn: Vector = ZERO
         self._push: Vector = ZERO
         self._impulses: list[Vector] = [ZERO] * feet
-        self._readings: list[tuple[float, ...]] = []
+        self._fastest: Vector = ZERO
+        self._hardest: Vector = ZERO
+        """The peaks of the gyro and of the accelerometer, on each axis."""
 
     def restart(self, sample: Sample) -> None:
         """Begin at this sample, since those before it do not join up with it."""
@@ -33,18 +35,18 @@ class Recorder:
         self._turn = add_scaled(self._turn, 0.5 * dt, add(self._gyro, gyro))
         self._push = add_scaled(self._push, 0.5 * dt, add(self._accel, accel))
         self._gyro, self._accel = gyro, accel
-        self._readings.append(gyro + accel)
+        self._fastest, self._hardest = _peaks(self._fastest, gyro), _peaks(self._hardest, accel)
         impulses = self._impulses
         for foot, reading in enumerate(estimate.feet):
             impulses[foot] = add_scaled(impulses[foot], dt, reading[2])
         if self._span < 0.975 * ROW_S:
             return None
-        peaks = [max(map(abs, axis)) for axis in zip(*self._readings, strict=True)]
         row = [
             self._span,
             *self._turn,
             *self._push,
-            *peaks,
+            *self._fastest,
+            *self._hardest,
             *self._stance(estimate),
             *estimate.posture.joints,
         ]
@@ -53,7 +55,7 @@ class Recorder:
 
     def _begin(self) -> None:
         self._span, self._turn, self._push = 0.0, ZERO, ZERO
-        self._impulses, self._readings = [ZERO] * len(self._impulses), []
+        self._impulses, self._fastest, self._hardest = [ZERO] * len(self._impulses), ZERO, ZERO
 
     def _stance(self, estimate: Estimate) -> list[float]:
         """Each foot's share, mean force and contact point, the last two in its sole's frame.
@@ -69,3 +71,7 @@ class Recorder:
             force = scale(1.0 / self._span, self._impulses[foot])
             numbers += [share, *force, *(unrotate(soles[foot][1], shift) if share else ZERO)]
         return numbers
+
+
+def _peaks(peaks: Vector, reading: Vector) -> Vector:
+    return max(peaks[0], abs(reading[0])), max(peaks[1], abs(reading[1])), max(peaks[2], abs(reading[2]))

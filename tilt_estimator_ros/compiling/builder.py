@@ -27,6 +27,8 @@ HOT = [
     "model/kinematics.py",
     "model/vectors.py",
     "pipeline.py",
+    "ros/feeder.py",
+    "ros/sender.py",
 ]
 PUBLIC = ["core/estimate.py"]
 """Left as source: a compiled dataclass would refuse an array or a list where it says tuple."""

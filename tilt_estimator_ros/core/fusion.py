@@ -24,10 +24,10 @@ from ..model.vectors import (
 from ..settings.parameters import Parameters
 from . import tuning
 from .drop import Drop
-from .estimate import Estimate, Status
+from .estimate import Estimate
 from .feet import Feet, Motion, Stance
 from .guide import Guide
-from .health import Health
+from .health import GOOD, Health
 from .legs import BRIEF_S, SMOOTHING_S, Legs
 from .noise import Beat, Bend
 from .observer import Gains, Observer
@@ -101,7 +101,7 @@ class Fusion:
         else:
             legs.place(posture, stance)
         if dt > LONGEST_STEP_S:
-            odometry.settling &= health.status is not Status.GOOD  # A position that was good is kept.
+            odometry.settling &= health.status is not GOOD  # A position that was good is kept.
             self._gyro, self._accel, dt = Bend(gyro), Bend(accel), 0.001
             postures.add(time, None)
             self.distrust()
@@ -133,7 +133,8 @@ class Fusion:
         earlier = unrotate(turn, sub(self._accel.last, period.accel_bias))
         force = combine(0.5, sub(accel, period.accel_bias), 0.5, earlier)
         expected, self._pull = observer.predict(dt, turn, force), unrotate(turn, self._pull)
-        doubt = stance.doubt**2 + dot(expected, expected) * self._beat.error(dt, SMOOTHING_S) ** 2
+        uneven = self._beat.error(dt, SMOOTHING_S)
+        doubt = stance.doubt * stance.doubt + dot(expected, expected) * (uneven * uneven)
         landed, tolerance = legs.landed, guide.tolerance(doubt) if self._guided else inf
         legs.follow(dt, turn, posture, stance, expected, tolerance)
         period.add_imu(dt, turn, force, (self._gyro.of(gyro), self._accel.of(accel)))
@@ -173,6 +174,6 @@ class Fusion:
         self._sigmas, self._elapsed = sigmas.degraded() if health.trouble else sigmas, self._elapsed + t
         odometry.keep_to_floor(posture, legs.anchor if legs.trust > 0.5 else None, legs.hanging)
         if not standing and (
-            self._elapsed > LONGEST_SETTLING_S or (health.status is Status.GOOD and not rest.resting)
+            self._elapsed > LONGEST_SETTLING_S or (health.status is GOOD and not rest.resting)
         ):
             odometry.settling = False

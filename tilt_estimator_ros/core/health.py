@@ -6,6 +6,10 @@ from ..model.vectors import Vector, dot, sub
 from .estimate import Status
 from .legs import BRIEF_S
 
+GOOD: Final = Status.GOOD
+CONVERGING: Final = Status.CONVERGING
+DEGRADED: Final = Status.DEGRADED
+"""Looking a member up in its enum runs Python code, which costs as much as the observer's step."""
 START_S: Final = 0.9
 CALM_S: Final = 0.5
 """The least time of convergence after a start or a gap, and that for which a trouble is remembered."""
@@ -24,7 +28,7 @@ class Health:
     """Judges the estimate."""
 
     def __init__(self) -> None:
-        self.status, self.reason = Status.CONVERGING, "converging"
+        self.status, self.reason = CONVERGING, "converging"
         self.trouble = ""
         """What contradicts the estimate, so that its error cannot be measured."""
         self._waiting_s, self._troubled_s = START_S, 0.0
@@ -32,8 +36,8 @@ class Health:
     def restart(self) -> None:
         """Converge again."""
         self._waiting_s = START_S
-        if self.status is Status.GOOD:
-            self.status, self.reason = Status.CONVERGING, "converging"
+        if self.status is GOOD:
+            self.status, self.reason = CONVERGING, "converging"
 
     def contradict(self, trouble: str, calm_s: float = CALM_S) -> None:
         """Stay degraded for this reason, if there is one, for at least this long."""
@@ -58,5 +62,5 @@ class Health:
         elif disputed_s > SKID_S and cause in ("", DISAGREE):
             cause = "the feet slip: going on the IMU alone"
         unsure = self._waiting_s or tilt_variance > GOOD_TILT**2
-        self.status = Status.DEGRADED if cause else Status.CONVERGING if unsure else Status.GOOD
-        self.reason = cause or self.status.value
+        self.status = DEGRADED if cause else CONVERGING if unsure else GOOD
+        self.reason = cause or ("converging" if unsure else "good")

@@ -31,8 +31,6 @@ class Sigmas:
     ) -> None:
         self.tilt, self.velocity, self.heading, self.position = tilt, velocity, heading, position
         self.gyro, self.accel = gyro, accel
-        self.variances = [each * each + 1e-12 for each in (tilt, velocity, heading, position, gyro, accel)]
-        """None is 0, which a message would take for "unknown"."""
 
     def degraded(self) -> "Sigmas":
         """The same, widened for such a fault."""

@@ -5,7 +5,7 @@ Every length is checked against the data, and anything else raises `Malformed`.
 
 from collections.abc import Callable
 from struct import Struct, calcsize, error, unpack_from
-from typing import NamedTuple
+from typing import Any
 
 MAX_MESSAGE_BYTES = 1_000_000
 MAX_NAMES = 5000
@@ -24,16 +24,24 @@ class Malformed(ValueError):
     """The bytes are not a message of the expected type."""
 
 
-class _Layout(NamedTuple):
-    """What tells a message of one layout: its size, its encoding, and the bytes between its stamp and its numbers."""
+class _Layout:
+    """Where the numbers lie in messages like `data`. The bytes from the stamp to `end` spell the names."""
 
-    size: int
-    encoding: bytes
-    spelling: bytes
-    unpack: Callable[[bytes], tuple[int, ...]]
-    names: tuple[str, ...]
-    end: int
-    """Where the numbers that `unpack` gives end."""
+    def __init__(self, data: bytes, end: int, start: int, body: str, names: tuple[str, ...]) -> None:
+        self._size, self._order, self._spelling = len(data), data[1], data[12:end]
+        struct = Struct(f"{byte_order(data)}4xiI{start - 12}x{body}")
+        self.unpack: Callable[[bytes], tuple[Any, ...]] = struct.unpack_from
+        self.names = names
+        self.end: int = struct.size
+        """Of the numbers that `unpack` gives."""
+
+    def fits(self, data: bytes) -> bool:
+        return (
+            len(data) == self._size
+            and data[0] == 0
+            and data[1] == self._order
+            and data.startswith(self._spelling, 12)
+        )
 
 
 class StampedReader:
@@ -46,17 +54,11 @@ class StampedReader:
 
     def read(self, data: bytes) -> tuple[int, tuple[str, ...], tuple[float, ...]]:
         """The stamp in ns, any joint names, and the numbers. Names and positions need not be of one length."""
-        for size, encoding, spelling, unpack, names, end in self._known:  # noqa: B007
-            if len(data) == size and data.startswith(spelling, 12) and data.startswith(encoding):
-                break
-        else:
-            try:
-                _, _, _, unpack, names, end = layout = self._parse(data)
-            except (error, IndexError):
-                raise Malformed("cut short") from None
-            self._known = [layout, *self._known[:7]]
-        fields, self._end = unpack(data), end
-        return fields[0] * 1_000_000_000 + fields[1], names, fields[2:]
+        layout = self._layout_of(data)
+        fields, self._end = layout.unpack(data), layout.end
+        seconds: int = fields[0]
+        nanoseconds: int = fields[1]
+        return seconds * 1_000_000_000 + nanoseconds, layout.names, fields[2:]
 
     def motion(self, data: bytes) -> tuple[tuple[float, ...], tuple[float, ...]]:
         """The velocities and the efforts of the JointState that was read last."""
@@ -67,15 +69,25 @@ class StampedReader:
         except error:
             raise Malformed("cut short") from None
 
+    def _layout_of(self, data: bytes) -> _Layout:
+        for layout in self._known:
+            if layout.fits(data):
+                return layout
+        try:
+            self._known = [self._parse(data), *self._known[:7]]
+        except (error, IndexError):
+            raise Malformed("cut short") from None
+        return self._known[0]
+
     def _parse(self, data: bytes) -> _Layout:
         order = byte_order(data)
-        end, names = _skip_string(data, order, 12), ()
+        end = _skip_string(data, order, 12)
         if self._body:
             body, start = self._body, _to_double(end)
             spare = len(data) - start - calcsize(order + body)
             if not 0 <= spare < 8:
                 raise Malformed("of the wrong length")
-            return _Layout(len(data), data[:2], data[12:end], _unpacker(order, start, body), names, 0)
+            return _Layout(data, end, start, body, ())
 
         joints, end = _names(data, order, end)
         offset, arrays = end, []
@@ -86,8 +98,7 @@ class StampedReader:
         if not 0 <= len(data) - offset <= _SLACK:
             raise Malformed("of the wrong length")
         start, count = arrays[0]
-        unpack = _unpacker(order, start, f"{count}d")
-        return _Layout(len(data), data[:2], data[12 : end + 4], unpack, joints, start + 8 * count)
+        return _Layout(data, end + 4, start, f"{count}d", joints)
 
 
 def read_plain(data: bytes, body: str) -> tuple[float, ...]:
@@ -132,10 +143,6 @@ def _to_double(offset: int) -> int:
 
 def _to_count(offset: int) -> int:
     return (offset + 3) & ~3
-
-
-def _unpacker(order: str, start: int, body: str) -> Callable[[bytes], tuple[int, ...]]:
-    return Struct(f"{order}4xiI{start - 12}x{body}").unpack_from
 
 
 def _doubles(data: bytes, order: str, offset: int) -> tuple[tuple[float, ...], int]:

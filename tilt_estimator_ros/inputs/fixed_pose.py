@@ -23,22 +23,31 @@ class FixedPose:
         self._older: Positions = ()
         self._old: Positions = ()
         """The model's positions after the last two messages that differed."""
+        self._step = 0.0
+        """The distance between those two."""
         self._values: Positions = ()
         """The last message's own."""
         self._strays: deque[tuple[int, Positions]] = deque(maxlen=4 * SIGHTINGS)
         self._pose: Positions = ()
         self._other = NEVER
 
-    def is_in(self, stamp: int, values: Positions, positions: Positions) -> bool:
-        """Whether a message holds that pose. `positions` are the model's, were its `values` to be used."""
+    def is_in(
+        self, stamp: int, values: Positions, positions: Positions, before: Positions, moved: float
+    ) -> bool:
+        """Whether a message holds that pose. Its `values` would take the model from `before` to `positions`.
+
+        `moved` is the distance between those.
+        """
         if values == self._pose:
             if 0 <= stamp - self._other < PATIENCE:
                 return True
             self._pose = ()
         self._other = stamp
         if values != self._values:
-            if self._older and not dist(self._old, self._older) < LEAP:
+            if not self._step < LEAP:
                 self._judge_leap(stamp, positions)
+            if self._old:
+                self._step = moved if before is self._old else dist(positions, self._old)
             self._older, self._old, self._values = self._old, positions, values
         return False
 

@@ -2,12 +2,11 @@
 
 from collections import deque
 from itertools import pairwise
-from math import dist
-from typing import Any, Final, Protocol
+from typing import Any, Final
 
 from ..core.arguments import LARGEST_ACCEL, LARGEST_GYRO
 from ..core.fusion import LONGEST_STEP_S
-from ..model.vectors import ZERO, Vector, norm
+from ..model.vectors import Vector, dot, norm, scale, sub
 from ..settings.parameters import Parameters
 from . import cdr
 from .problems import Problems
@@ -25,12 +24,16 @@ TURNS: Final = 4
 """A topic on which gyro and accelerometer have been zero in turn this often carries two streams."""
 LONGEST_TURN: Final = 32
 
-Sample = tuple[int, int, Vector, Vector]
-"""The stamp, when it came, the gyro and the accelerometer."""
+
+class _Reading:
+    """The stamp, when it came, the gyro and the accelerometer."""
+
+    def __init__(self, stamp: int, received: int, gyro: Vector, accel: Vector) -> None:
+        self.stamp, self.received, self.gyro, self.accel = stamp, received, gyro, accel
 
 
-class ImuListener(Protocol):
-    """What takes the IMU's samples."""
+class ImuListener:
+    """What takes the IMU's samples. Through a Protocol, compiled code would have to box their numbers."""
 
     def on_imu(self, stamp: int, received: int, gyro: Vector, accel: Vector) -> None:
         """Times are in ns."""
@@ -39,7 +42,7 @@ class ImuListener(Protocol):
         """The stamps have started again."""
 
     def on_break(self) -> None:
-        """Samples were lost or false, though their stamps do not show it."""
+        """_Readings were lost or false, though their stamps do not show it."""
 
 
 class ImuStream(Stream):
@@ -62,17 +65,18 @@ class ImuStream(Stream):
         self._offered = self._turns = self._turned = 0
         self._gyros_turn = False
         self.gaps = self.longest_gap = 0
-        self._last: Sample | None = None
-        self._held: list[Sample] = []
-        self._spikes: list[Sample] = []
+        self._last: _Reading | None = None
+        self._held: list[_Reading] = []
+        self._spikes: list[_Reading] = []
         self._late = self._repeats = self._changed = 0
-        self._accels: deque[Vector] = deque(maxlen=16)
+        self._accels: deque[float] = deque(maxlen=16)
+        """The sums of the last readings that differed."""
 
     def flush(self) -> None:
         """No more samples will come, so use one that was held after a short gap."""
         if self._beat:
             self._beat.flush()
-        if self._held and self._last and 0 < self._held[0][0] - self.stamp <= LONGEST_STEP:
+        if self._held and self._last and 0 < self._held[0].stamp - self.stamp <= LONGEST_STEP:
             self._release()
 
     def _take(self, data: bytes, received_ns: int) -> None:
@@ -87,8 +91,7 @@ class ImuStream(Stream):
 
     def _offer(self, stamp: int, received: int, value: Any) -> None:
         gx, gy, gz, ax, ay, az = value
-        k, j = self._gyro_scale, self._accel_scale
-        gyro, accel = (k * gx, k * gy, k * gz), (j * ax, j * ay, j * az)
+        gyro, accel = scale(self._gyro_scale, (gx, gy, gz)), scale(self._accel_scale, (ax, ay, az))
         if not (norm(gyro) < LARGEST_GYRO and norm(accel) < LARGEST_ACCEL):
             self._refuse(gyro, accel)
             return
@@ -101,7 +104,7 @@ class ImuStream(Stream):
         if stamp == self._offered:
             self._shared_stamps += 1
         self._offered = stamp
-        sample, step = (stamp, received, gyro, accel), stamp - self.stamp
+        sample, step = _Reading(stamp, received, gyro, accel), stamp - self.stamp
         if self._last and LEAST_STEP <= step <= SECOND // 50 + 3.0 * self.period:
             if self._held:
                 self._abandon()
@@ -114,8 +117,8 @@ class ImuStream(Stream):
 
     def _is_half(self, gyro: Vector, accel: Vector) -> bool:
         """Whether messages with a gyro alone and with an accelerometer alone have been taking turns."""
-        gyros_turn = accel == ZERO
-        if not gyros_turn and gyro != ZERO:
+        gyros_turn = dot(accel, accel) == 0.0
+        if not gyros_turn and dot(gyro, gyro) != 0.0:
             self._turns = 0
         elif gyros_turn != self._gyros_turn:
             self._turns += 1
@@ -132,17 +135,17 @@ class ImuStream(Stream):
         else:
             self.drop("values", "with a value that is not finite, or beyond any IMU's range")
 
-    def _hold(self, sample: Sample, step: int) -> None:
+    def _hold(self, sample: _Reading, step: int) -> None:
         held = self._held
-        if abs(sample[0]) >= LATEST:
+        if abs(sample.stamp) >= LATEST:
             self.drop("wild", "whose stamps are far from their neighbours'")
             return
-        if held and sample[0] == held[-1][0]:
+        if held and sample.stamp == held[-1].stamp:
             stuck = not self._last and self.count > 10
-            why = f"whose stamps are all {sample[0] / SECOND:g}" if stuck else "that repeat a stamp"
+            why = f"whose stamps are all {sample.stamp / SECOND:g}" if stuck else "that repeat a stamp"
             self.drop("stamps", why, "time_source: receive" if stuck else "", "error" if stuck else "warning")
             return
-        if held and not LEAST_STEP <= sample[0] - held[-1][0] <= 2 * SECOND:
+        if held and not LEAST_STEP <= sample.stamp - held[-1].stamp <= 2 * SECOND:
             self._abandon()
         self._held.append(sample)
         if len(self._held) >= (LOOP_SAMPLES if self._last and step < 0 else 2):
@@ -155,7 +158,7 @@ class ImuStream(Stream):
 
     def _release(self) -> None:
         held, self._held = self._held, []
-        step = held[0][0] - self.stamp
+        step = held[0].stamp - self.stamp
         if self._last and step < 0:
             self.note("loop", f"its stamps went back by {-step / SECOND:.3f} s, so the estimate starts again")
             self._last = None
@@ -171,17 +174,17 @@ class ImuStream(Stream):
         for sample in held:
             self._accept(sample)
 
-    def _accept(self, sample: Sample) -> None:
-        stamp, received, gyro, accel = sample
+    def _accept(self, sample: _Reading) -> None:
+        stamp, received, gyro, accel = sample.stamp, sample.received, sample.gyro, sample.accel
         last = self._last
         if (
             last
-            and (dist(gyro, last[2]) > 3.0 or dist(accel, last[3]) > 100.0)
+            and (norm(sub(gyro, last.gyro)) > 3.0 or norm(sub(accel, last.accel)) > 100.0)
             and self._is_spike(sample, last)
         ):
             self.drop("spike", "with a spike in them")
             return
-        if last and accel == last[3] and gyro == last[2]:
+        if last and accel == last.accel and gyro == last.gyro:
             self._repeats += 1
             if self._repeats > 10 and stamp - self._changed > FROZEN and self._was_noisy():
                 self._late += 1
@@ -189,7 +192,7 @@ class ImuStream(Stream):
                 return
         else:
             self._repeats, self._changed = 0, stamp
-            self._accels.append(accel)
+            self._accels.append(accel[0] + accel[1] + accel[2])
         if self._late:
             self._problems.passed(f"{self.parameter} frozen")
             if self._late * self.period > GAP:
@@ -201,13 +204,13 @@ class ImuStream(Stream):
         self._mark(stamp, received)
         self._listener.on_imu(stamp, received, gyro, accel)
 
-    def _is_spike(self, sample: Sample, last: Sample) -> bool:
+    def _is_spike(self, sample: _Reading, last: _Reading) -> bool:
         """Whether a sample leaps from the last by enough to do harm, with no neighbour to bear it out."""
         period = self.period / SECOND
 
-        def leaps(other: Sample) -> bool:
-            turn, push = dist(sample[2], other[2]), dist(sample[3], other[3])
-            span = abs(sample[0] - other[0]) / SECOND
+        def leaps(other: _Reading) -> bool:
+            turn, push = norm(sub(sample.gyro, other.gyro)), norm(sub(sample.accel, other.accel))
+            span = abs(sample.stamp - other.stamp) / SECOND
             return (turn > 3.0 + 100.0 * span and turn * period > 0.005) or (
                 push > 100.0 and push * period > 0.7
             )
@@ -219,6 +222,5 @@ class ImuStream(Stream):
 
     def _was_noisy(self) -> bool:
         """A simulation without noise may truly repeat itself. A sensor that was noisy until now cannot."""
-        sums = [x + y + z for x, y, z in self._accels]
-        changes = [after - before for before, after in pairwise(sums)]
+        changes = [after - before for before, after in pairwise(self._accels)]
         return sum(first * second < -1e-9 for first, second in pairwise(changes)) >= 5

@@ -1,47 +1,58 @@
 """How the lists of names in joint messages map to the model."""
 
 from collections import deque
-from collections.abc import Callable
-from dataclasses import dataclass, field
 from math import nan
 from typing import Final
 
 from ..model.chain import picker
-from ..model.kinematics import Kinematics, Positions
+from ..model.kinematics import Kinematics, Pick, Positions
 from .timing import NEVER
 
 MOST_LAYOUTS: Final = 64
 
 
-@dataclass
 class Group:
     """A set of joints that come in one message, with their recent positions."""
 
-    joints: frozenset[int]
-    needed: bool
-    history: deque[tuple[int, Positions]] = field(default_factory=lambda: deque(maxlen=32))
-    stamp: int = NEVER
-    used_at: int = NEVER
-    period: float = 0.0
-    changed: int = NEVER
-    streak: int = 0
-    """When the positions last changed, and how many times in a row they had."""
+    def __init__(self, joints: frozenset[int], needed: bool) -> None:
+        self.joints, self.needed = joints, needed
+        self.history: deque[tuple[int, Positions]] = deque(maxlen=32)
+        self.stamp = self.used_at = NEVER
+        self.period = 0.0
+        self.changed, self.streak = NEVER, 0
+        """When the positions last changed, and how many times in a row they had."""
 
 
-@dataclass
 class Layout:
-    """One list of names. `merge` takes a message's positions and then the model's last."""
+    """One list of `count` names. `columns` holds the place in it of each of the model's joints that it has."""
 
-    group: Group
-    merge: Callable[[Positions], Positions]
-    pick: Callable[[Positions], Positions]
-    """The same for velocities and efforts, which mimic joints do not follow."""
-    blank: Positions
-    """NaN for each name."""
+    def __init__(
+        self,
+        group: Group,
+        count: int,
+        columns: list[int | None],
+        followers: list[tuple[int, int, float, float]],
+    ) -> None:
+        self.group, self._followers, self._blank = group, followers, (nan,) * count
+        self._names_all = None not in columns
+        self._pick: Pick = picker([count + i if each is None else each for i, each in enumerate(columns)])
+
+    def merged(self, values: Positions, before: Positions) -> Positions:
+        """The model's positions after a message with these."""
+        picked = self._picked(values, before)
+        if not self._followers:
+            return picked
+        positions = list(picked)
+        for index, master, gain, shift in self._followers:
+            positions[index] = gain * positions[master] + shift
+        return tuple(positions)
 
     def reported(self, values: Positions, before: Positions) -> Positions:
-        """The model's velocities or efforts after a message, whose own count only if each name has one."""
-        return self.pick((values if len(values) == len(self.blank) else self.blank) + before)
+        """The same for velocities or efforts, which mimic joints do not follow. Each name must have one."""
+        return self._picked(values if len(values) == len(self._blank) else self._blank, before)
+
+    def _picked(self, values: Positions, before: Positions) -> Positions:
+        return self._pick(values if self._names_all else values + before)
 
 
 class Layouts:
@@ -78,13 +89,5 @@ class Layouts:
         joints = frozenset(column).union(index for index, *_ in followers)
         if not joints:
             return None
-        pick = picker([column.get(index, len(names) + index) for index in range(len(self.index))])
-
-        def with_followers(values: Positions) -> Positions:
-            positions = list(pick(values))
-            for index, master, gain, shift in followers:
-                positions[index] = gain * positions[master] + shift
-            return tuple(positions)
-
         group = self.groups.setdefault(joints, Group(joints, bool(joints & self._kinematics.needed)))
-        return Layout(group, with_followers if followers else pick, pick, (nan,) * len(names))
+        return Layout(group, len(names), [column.get(index) for index in range(len(self.index))], followers)

@@ -11,7 +11,7 @@ from ..model.kinematics import Kinematics, Positions
 from ..settings.parameters import Parameters, state_topic
 from .cdr import JOINT_STATE, StampedReader
 from .fixed_pose import FixedPose
-from .joint_layouts import Group, Layouts
+from .joint_layouts import Group, Layout, Layouts
 from .problems import Problems, listed
 from .stream import Queued
 from .timing import NEVER, SECOND
@@ -25,6 +25,13 @@ FROZEN: Final = SECOND // 16
 
 Motion = tuple[Positions, Positions]
 """A message's velocities and efforts."""
+
+
+class _Message:
+    """Positions in the order of the layout's names."""
+
+    def __init__(self, layout: Layout, values: Positions, motion: Motion | None) -> None:
+        self.layout, self.values, self.motion = layout, values, motion
 
 
 class JointStream(Queued):
@@ -52,7 +59,7 @@ class JointStream(Queued):
         """Take the joints out of a message that another stream has read and timed."""
         self.count += 1
         if layout := self._layouts.of(names, self._active):
-            self._enqueue(stamp, received, (layout, values, motion if self._with_efforts else None))
+            self._enqueue(stamp, received, _Message(layout, values, motion if self._with_efforts else None))
 
     def forget(self) -> None:
         """Drop what was used so far, since the IMU's time has gone back."""
@@ -121,22 +128,23 @@ class JointStream(Queued):
             return
         if layout := self._layouts.of(names, self._active):
             motion = self._reader.motion(data) if self._with_efforts else None
-            self._push(stamp, received_ns, (layout, values, motion), layout.group.joints)
+            self._push(stamp, received_ns, _Message(layout, values, motion), layout.group.joints)
         self.whole = self._layouts.single
 
     def _use(self, stamp: int, now: int, value: Any) -> bool:
-        layout, values, motion = value
+        message: _Message = value
+        layout, values, motion = message.layout, message.values, message.motion
         group, before = layout.group, self._positions
-        positions = layout.merge(values + before)
-        if self._fixed_pose.is_in(stamp, values, positions):
+        positions = layout.merged(values, before)
+        moved: float = dist(positions, before)
+        if self._fixed_pose.is_in(stamp, values, positions, before, moved):
             self.drop("second", f"of one fixed pose {SECOND_PUBLISHER}", severity="error")
             return False
-        moved = dist(positions, before)
         if not moved < LARGEST_JUMP or (moved and not any(values)):
-            positions = self._vetted(group, stamp, positions)
-            if positions is None:
+            vetted = self._vetted(group, stamp, positions)
+            if vetted is None:
                 return False
-            moved = dist(positions, before)
+            positions, moved = vetted, dist(vetted, before)
         if stamp <= group.stamp:
             self._shared_stamps += stamp == group.stamp
             self.drop("late", "that came out of order, or repeat a stamp")
@@ -151,7 +159,7 @@ class JointStream(Queued):
             )
         group.stamp, group.used_at, self._positions = stamp, now, positions
         group.history.append((stamp, positions))
-        if motion:
+        if motion is not None and self.velocities is not None and self.efforts is not None:
             self.velocities = layout.reported(motion[0], self.velocities)
             self.efforts = layout.reported(motion[1], self.efforts)
         if not self._active or self._active[-1] is not group:

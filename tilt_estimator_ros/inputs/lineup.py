@@ -9,7 +9,7 @@ from ..errors import TiltEstimatorError
 from ..model.kinematics import Kinematics
 from ..model.vectors import GRAVITY, Vector
 from ..settings.parameters import Parameters, state_topic
-from .imu import ImuStream
+from .imu import ImuListener, ImuStream
 from .joints import JointStream
 from .problems import Problems
 from .state import StateStream
@@ -39,7 +39,7 @@ class Listener(Protocol):
         """Whether the gyro has lately shown motion."""
 
 
-class Lineup:
+class Lineup(ImuListener):
     """Gives the listener a sample for each usable IMU message."""
 
     def __init__(
@@ -77,7 +77,7 @@ class Lineup:
         self.streams: list[Stream] = [self.imu, *topics, *filter(None, [self._yaw])]
         """One for each topic. That of the IMU comes first."""
         self._refuse_shared_topics()
-        self._planned_support = mode == "desired_force"
+        self._planned_support: bool = mode == "desired_force"
         self._stale: list[Queued] = []
         self._began: int | None = None
         self._next_complaint = self._next_review = 0

@@ -41,7 +41,7 @@ class Stream:
         self._by_arrival: bool = parameters["time_source"] == "receive"
         self._problems = problems
         self._drops: dict[str, int] = {}
-        self._timeout = round(parameters["timeout"] * SECOND)
+        self._timeout: int = round(parameters["timeout"] * SECOND)
         self._steps = self._shared_stamps = 0
 
     def receive(self, data: bytes, received_ns: int) -> None:
@@ -89,6 +89,13 @@ class Stream:
         self.stamp, self.received = stamp, received
 
 
+class _Waiting:
+    """A message's stamp, when it came, and what it says."""
+
+    def __init__(self, stamp: int, came: int, value: Any) -> None:
+        self.stamp, self.came, self.value = stamp, came, value
+
+
 class Queued(Stream):
     """A stream whose messages wait, in the order of their stamps, until the IMU's time reaches them.
 
@@ -106,9 +113,9 @@ class Queued(Stream):
     ) -> None:
         super().__init__(parameters, parameter, message_type, required, problems)
         self._offset_name = f"{group}.time_offset"
-        self._offset = round(parameters[self._offset_name] * SECOND)
+        self._offset: int = round(parameters[self._offset_name] * SECOND)
         self._beats: dict[object, Beat] = {}
-        self._queue: deque[tuple[int, int, Any]] = deque(maxlen=QUEUE)
+        self._queue: list[_Waiting] = []
         self.stale = True
         """Whether, at the last IMU sample, the newest usable message was older than `timeout`."""
         self._now = 0
@@ -171,18 +178,19 @@ class Queued(Stream):
 
     def _enqueue(self, stamp: int, received: int, value: Any) -> None:
         stamp += self._offset
-        queue = self._queue
+        queue, message = self._queue, _Waiting(stamp, received, value)
         self._mark(stamp, received)
-        if not queue or stamp >= queue[-1][0]:
+        if not queue or stamp >= queue[-1].stamp:
             if len(queue) == QUEUE:
+                del queue[0]
                 self.dropped += 1
-            queue.append((stamp, received, value))
+            queue.append(message)
             return
         # A wild stamp, or those from before a loop, must not block the queue.
-        while queue and (queue[-1][0] > stamp + OTHER_CLOCK or len(queue) == QUEUE):
+        while queue and (queue[-1].stamp > stamp + OTHER_CLOCK or len(queue) == QUEUE):
             queue.pop()
             self.dropped += 1
-        insort(queue, (stamp, received, value), key=lambda entry: entry[0])
+        insort(queue, message, key=lambda each: each.stamp)
 
     def _catch_up(self, now: int, received: int) -> None:
         """Use the messages up to the IMU's time `now`, which came at `received`."""
@@ -190,13 +198,14 @@ class Queued(Stream):
             for beat in self._beats.values():
                 beat.keep_up(self._now, now)
         queue, self._now = self._queue, now
-        while queue and queue[0][0] <= now:
-            stamp, came, value = queue.popleft()
+        while queue and queue[0].stamp <= now:
+            message = queue.pop(0)
+            stamp, came = message.stamp, message.came
             if received - came > OTHER_CLOCK and self.stamp - now > OTHER_CLOCK:
                 self.dropped += 1  # It waited only because its clock is ahead: the data is old.
             elif WILD < self._used_came - came < OTHER_CLOCK:
                 self.drop("wild", "whose stamps are far from their neighbours'")
-            elif self._use(stamp, now, value):
+            elif self._use(stamp, now, message.value):
                 self.skews.append(stamp - came - now + received)
                 self._used, self._used_at, self._used_came = stamp, now, came
 

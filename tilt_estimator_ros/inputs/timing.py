@@ -9,7 +9,8 @@ from collections.abc import Callable
 from typing import Any, Final
 
 SECOND: Final = 1_000_000_000
-NEVER: Final = -(10**20)
+NEVER: Final = -(2**61)
+"""Long before any stamp, yet compiled code can still hold its distance from one in a machine word."""
 LOOP: Final = SECOND
 """A clock that goes back by more than this has started again."""
 LEAST_SPACING: Final = 10_000

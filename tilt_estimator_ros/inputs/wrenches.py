@@ -41,7 +41,7 @@ class WrenchStream(Queued):
         self._wrench: Wrench | None = None
         self._scale_name = f"{foot}.wrench_scale"
         self._scale: float = parameters[self._scale_name]
-        self._largest = LARGEST_WEIGHTS * mass * GRAVITY / min(abs(self._scale), 1.0)
+        self._largest: float = LARGEST_WEIGHTS * mass * GRAVITY / min(abs(self._scale), 1.0)
 
     def at(self, now: int, received: int) -> Wrench | None:
         """The wrench at the IMU's time, or None if it is out of date."""

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from operator import itemgetter
 from struct import Struct
-from typing import Any
+from typing import Any, Final
 
 import numpy as np
 import pinocchio
@@ -18,6 +18,8 @@ from .vectors import Quaternion, Vector
 Pose = tuple[Vector, Quaternion]
 Place = tuple[str, Any]
 """A link, and an offset from it."""
+_FORWARD: Final = pinocchio.framesForwardKinematics
+_NUMBERS: Final = pinocchio.SE3ToXYZQUATtuple
 
 
 def offset(xyz: Vector, rpy: Vector) -> Any:
@@ -61,7 +63,8 @@ class Chain:
             frames.append(model.addFrame(frame))
         self.indices = [joint_names.index(name) for name in self._names]
         self.pick = picker(self.indices)
-        self._data, self._q = model.createData(), np.zeros(model.nq)
+        self._data, self._bytes = model.createData(), bytearray(8 * model.nq)
+        self._q = np.frombuffer(self._bytes) if model.nq else np.zeros(0)
         self._fill: Callable[..., None] = Struct(f"{model.nq}d").pack_into
         self._views = [self._data.oMf[frame] for frame in frames]  # Pinocchio updates these in place.
 
@@ -71,9 +74,9 @@ class Chain:
 
     def poses(self, joints: Sequence[float]) -> list[Pose]:
         """In the order of `places`."""
-        self._fill(self._q, 0, *self.pick(joints))
-        pinocchio.framesForwardKinematics(self._model, self._data, self._q)
-        return [_pose(pinocchio.SE3ToXYZQUATtuple(view)) for view in self._views]
+        self._fill(self._bytes, 0, *self.pick(joints))
+        _FORWARD(self._model, self._data, self._q)
+        return [_pose(_NUMBERS(view)) for view in self._views]
 
     def _climb(self, joint: Joint) -> str:
         """Go through a joint backwards: its motion undone, then its origin."""

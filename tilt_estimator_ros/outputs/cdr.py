@@ -3,11 +3,32 @@
 from collections.abc import Callable
 from itertools import groupby
 from struct import Struct, pack
+from typing import Final
 
+from ..inputs.stream import SECOND
 from ..model.chain import picker
 
-_PREAMBLE = b"\0\1\0\0"
+PREAMBLE: Final = b"\0\1\0\0"
 _SIZES = {"B": 1, "i": 4, "I": 4, "f": 4, "d": 8}
+
+
+class Header:
+    """A stamp and the names of frames, padded for doubles to follow.
+
+    `lead` is what comes before it in the message. After a double that may be left out, as it shifts nothing.
+    """
+
+    def __init__(self, frames: list[str], lead: bytes = PREAMBLE) -> None:
+        template = Template().fixed("B", *lead[len(PREAMBLE) :]).fixed("i", 0, 0)
+        stamp_end = len(template.compile()())
+        for frame in frames:
+            template.string(frame)
+        self._lead, self._frames = lead, template.fixed("d").compile()()[stamp_end:]
+        self._pack: Callable[..., bytes] = Struct(f"<{len(lead)}siI{len(self._frames)}s").pack
+
+    def at(self, stamp_ns: int) -> bytes:
+        """With this stamp."""
+        return self._pack(self._lead, stamp_ns // SECOND, stamp_ns % SECOND, self._frames)
 
 
 class Template:
@@ -17,7 +38,7 @@ class Template:
     """
 
     def __init__(self) -> None:
-        self._parts: list[bytes | str] = [_PREAMBLE]
+        self._parts: list[bytes | str] = [PREAMBLE]
         self._size = 0
 
     def fixed(self, code: str, *values: float) -> "Template":
@@ -36,14 +57,6 @@ class Template:
     def header(self, frame: str) -> "Template":
         """A Header, with its seconds and nanoseconds open."""
         return self.open("i").open("I").string(frame)
-
-    def diagonal(self, size: int) -> "Template":
-        """A covariance matrix, with its diagonal open."""
-        for row in range(size):
-            self.open("d")
-            if row < size - 1:
-                self.fixed("d", *[0.0] * size)
-        return self
 
     def compile(self) -> Callable[..., bytes]:
         """A function from the open numbers, in order, to a message."""

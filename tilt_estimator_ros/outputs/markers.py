@@ -11,6 +11,7 @@ from ..model.vectors import GRAVITY, UP, ZERO, Vector, add_scaled, compose, rota
 from ..settings.parameters import Parameters
 from .cdr import Template
 from .extent import Extent
+from .messages import Encoder
 
 ARROW: Final = 0
 SPHERE: Final = 2
@@ -46,7 +47,7 @@ SPHERES: Final[dict[str, Vector]] = {
 }
 
 
-class Markers:
+class Markers(Encoder):
     """The tilt's arrow is green when the estimate is good, amber when converging and red when degraded.
 
     Whenever it is not good, a text over the robot says why. With no `kinematics`, only that can be drawn.

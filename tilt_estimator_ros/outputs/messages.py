@@ -2,120 +2,155 @@
 
 from collections.abc import Callable
 from math import inf
-from operator import attrgetter
+from struct import Struct, pack
+from typing import Final
 
 from ..core.estimate import Estimate
 from ..core.heading import heading_error, upright
 from ..core.odometry import body_axis
+from ..core.sigmas import Sigmas
 from ..inputs.stream import SECOND
 from ..model.chain import picker
 from ..model.kinematics import Posture
 from ..model.urdf import Joint
 from ..model.vectors import (
     ZERO,
+    Quaternion,
     Vector,
+    add,
     add_scaled,
     compose,
     dot,
     from_rpy,
     from_yaw,
     inverse,
+    rotate,
     sub,
     unrotate,
 )
-from .cdr import Template
+from .cdr import PREAMBLE, Header, Template
+from .pace import Pace
 
-Encoder = Callable[[int, Estimate], bytes]
+Pack = Callable[..., bytes]
+_VECTOR: Final[Pack] = Struct("<3d").pack
+_POSE: Final[Pack] = Struct("<7d").pack
+_IMU: Final[Pack] = Struct("<4d72s3d72s3d72s").pack
+_ODOMETRY: Final[Pack] = Struct("<7d288s6d288s").pack
 
 
-def vector(frame: str, name: str) -> Encoder:
+class Encoder:
+    """Writes one topic's messages."""
+
+    def encode(self, stamp: int, estimate: Estimate) -> bytes:
+        """`stamp` is in ns."""
+        raise NotImplementedError
+
+
+class StampedVector(Encoder):
     """A Vector3Stamped or a PointStamped, which share their layout, of one of the estimate's vectors."""
-    pack, read = Template().header(frame).open("d", 3).compile(), attrgetter(name)
-    return lambda stamp, estimate: pack(*divmod(stamp, SECOND), *read(estimate))
+
+    def __init__(self, frame: str, name: str) -> None:
+        self._header, self._name = Header([frame]), name
+
+    def encode(self, stamp: int, estimate: Estimate) -> bytes:
+        vector: Vector = getattr(estimate, self._name)
+        return self._header.at(stamp) + _VECTOR(vector[0], vector[1], vector[2])
 
 
-def imu(frame: str) -> Encoder:
-    """An Imu. The orientation's covariance is about the odometry frame's axes."""
-    template = (
-        Template().header(frame).open("d", 4).diagonal(3).open("d", 3).diagonal(3).open("d", 3).diagonal(3)
-    )
-    pack = template.compile()
+class Imu(Encoder):
+    """The orientation's covariance is about the odometry frame's axes."""
 
-    def encode(stamp: int, estimate: Estimate) -> bytes:
-        tilt, _, heading, _, gyro, accel = estimate.sigmas.variances
-        orientation = (*estimate.imu_orientation_xyzw, tilt, tilt, heading)
-        rate, force = (*estimate.gyro, gyro, gyro, gyro), (*estimate.accel, accel, accel, accel)
-        return pack(*divmod(stamp, SECOND), *orientation, *rate, *force)
+    def __init__(self, frame: str) -> None:
+        self._header = Header([frame])
+        self._sigmas: Sigmas | None = None
+        self._angles = self._rates = self._forces = b""
 
-    return encode
-
-
-def odometry(frame: str, base: str) -> Encoder:
-    """An Odometry."""
-    template = Template().header(frame).string(base).open("d", 7).diagonal(6).open("d", 6).diagonal(6)
-    pack = template.compile()
-
-    def encode(stamp: int, estimate: Estimate) -> bytes:
-        tilt, velocity, heading, position, gyro, _ = estimate.sigmas.variances
-        pose = (
-            *estimate.position,
-            *estimate.orientation_xyzw,
-            position,
-            position,
-            position,
-            tilt,
-            tilt,
-            heading,
-        )
-        twist = (*estimate.linear_velocity, *estimate.angular_velocity, velocity, velocity, velocity)
-        return pack(*divmod(stamp, SECOND), *pose, *twist, gyro, gyro, gyro)
-
-    return encode
+    def encode(self, stamp: int, estimate: Estimate) -> bytes:
+        if (sigmas := estimate.sigmas) is not self._sigmas:
+            self._sigmas, self._angles = sigmas, _covariance([sigmas.tilt, sigmas.tilt, sigmas.heading])
+            self._rates, self._forces = _covariance([sigmas.gyro] * 3), _covariance([sigmas.accel] * 3)
+        qx, qy, qz, qw = estimate.imu_orientation_xyzw
+        gx, gy, gz = estimate.gyro
+        ax, ay, az = estimate.accel
+        body = _IMU(qx, qy, qz, qw, self._angles, gx, gy, gz, self._rates, ax, ay, az, self._forces)
+        return self._header.at(stamp) + body
 
 
-def transforms(frame: str, root: str, with_root: bool, footprint: str, is_base: bool) -> Encoder:
-    """A TFMessage: the odometry frame to the root link, and the root link to a footprint if one is named.
+class Odometry(Encoder):
+    """The pose is in `frame`, and the twist in `base`."""
 
-    `is_base` says that the root is the base, whose position is known already.
+    def __init__(self, frame: str, base: str) -> None:
+        self._header = Header([frame, base])
+        self._sigmas: Sigmas | None = None
+        self._pose = self._twist = b""
+
+    def encode(self, stamp: int, estimate: Estimate) -> bytes:
+        if (sigmas := estimate.sigmas) is not self._sigmas:
+            self._pose = _covariance([sigmas.position] * 3 + [sigmas.tilt, sigmas.tilt, sigmas.heading])
+            self._sigmas, self._twist = sigmas, _covariance([sigmas.velocity] * 3 + [sigmas.gyro] * 3)
+        x, y, z = estimate.position
+        qx, qy, qz, qw = estimate.orientation_xyzw
+        vx, vy, vz = estimate.linear_velocity
+        wx, wy, wz = estimate.angular_velocity
+        body = _ODOMETRY(x, y, z, qx, qy, qz, qw, self._pose, vx, vy, vz, wx, wy, wz, self._twist)
+        return self._header.at(stamp) + body
+
+
+class Transforms(Encoder):
+    """A TFMessage: `frame` to the root link. The root link to a `footprint` rides along at its own `pace`.
+
+    With None for either name, its transform is left out.
     """
-    template = Template().fixed("I", with_root + bool(footprint))
-    if with_root:
-        template.header(frame).string(root).open("d", 7)
-    if footprint:
-        template.header(root).string(footprint).open("d", 7)
-    pack = template.compile()
 
-    def encode(stamp: int, estimate: Estimate) -> bytes:
-        time, posture = divmod(stamp, SECOND), estimate.posture
+    def __init__(self, frame: str | None, root: str, footprint: str | None, pace: Pace) -> None:
+        one, two = PREAMBLE + pack("<I", 1), PREAMBLE + pack("<I", 2)
+        self._with_root, self._with_footprint, self._pace = frame is not None, footprint is not None, pace
+        self._alone, self._first = Header([frame or "", root], one), Header([frame or "", root], two)
+        self._last = Header([root, footprint or ""], b"" if self._with_root else one)
+
+    def encode(self, stamp: int, estimate: Estimate) -> bytes:
+        posture, imu = estimate.posture, estimate.imu_orientation_xyzw
         offset, turn = posture.root
-        position = estimate.position if is_base else estimate.placed(offset)
-        orientation = compose(estimate.imu_orientation_xyzw, turn)
-        values = (*time, *position, *orientation) if with_root else ()
-        if not footprint:
-            return pack(*values)
+        orientation = compose(imu, turn)
+        root = _pose(add(estimate.imu_position, rotate(imu, offset)), orientation)
+        if self._with_root and not (self._with_footprint and self._pace.due(stamp)):
+            return self._alone.at(stamp) + root
         place = unrotate(turn, sub(_between_feet(posture, estimate.tilt), offset))
         yaw = -heading_error(orientation, upright(unrotate(turn, body_axis(posture))))
-        return pack(*values, *time, *place, *compose(inverse(orientation), from_yaw(yaw)))
+        footprint = self._last.at(stamp) + _pose(place, compose(inverse(orientation), from_yaw(yaw)))
+        return self._first.at(stamp) + root + footprint if self._with_root else footprint
 
-    return encode
 
-
-def joint_states(names: list[str], all_names: tuple[str, ...]) -> Encoder:
+class JointStates(Encoder):
     """A JointState with the positions of some of the model's joints."""
-    template = Template().header("").fixed("I", len(names))
-    for name in names:
-        template.string(name)
-    template.fixed("I", len(names))
-    if names:  # An empty sequence has no padding.
-        template.open("d", len(names))
-    pack, pick = template.fixed("I", 0, 0).compile(), picker([all_names.index(name) for name in names])
-    return lambda stamp, estimate: pack(*divmod(stamp, SECOND), *pick(estimate.posture.joints))
+
+    def __init__(self, names: list[str], all_names: tuple[str, ...]) -> None:
+        template = Template().header("").fixed("I", len(names))
+        for name in names:
+            template.string(name)
+        template.fixed("I", len(names))
+        if names:  # An empty sequence has no padding.
+            template.open("d", len(names))
+        self._pack = template.fixed("I", 0, 0).compile()
+        self._pick = picker([all_names.index(name) for name in names])
+
+    def encode(self, stamp: int, estimate: Estimate) -> bytes:
+        return self._pack(*divmod(stamp, SECOND), *self._pick(estimate.posture.joints))
 
 
 def fixed_transform(joint: Joint, prefix: str) -> bytes:
     """A TFMessage for /tf_static, with `prefix` before both frames."""
     template = Template().fixed("I", 1).header(prefix + joint.parent).string(prefix + joint.child)
     return template.fixed("d", *joint.xyz, *from_rpy(*joint.rpy)).compile()(0, 0)
+
+
+def _pose(place: Vector, turn: Quaternion) -> bytes:
+    return _POSE(place[0], place[1], place[2], turn[0], turn[1], turn[2], turn[3])
+
+
+def _covariance(sigmas: list[float]) -> bytes:
+    """A diagonal matrix. No variance is 0, which a message would take for "unknown"."""
+    return bytes(8 * len(sigmas)).join([pack("<d", sigma * sigma + 1e-12) for sigma in sigmas])
 
 
 def _between_feet(posture: Posture, up: Vector) -> Vector:

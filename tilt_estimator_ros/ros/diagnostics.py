@@ -12,7 +12,7 @@ from ..core.estimate import Status
 from ..inputs.stream import SECOND, Queued, Stream
 from ..outputs.cdr import Template
 from ..pipeline import Pipeline
-from .intake import Intake
+from .feeder import Feeder
 
 OK, WARN, ERROR = 0, 1, 2
 LEVELS = {Status.GOOD: OK, Status.CONVERGING: WARN, Status.DEGRADED: ERROR}
@@ -46,16 +46,16 @@ class Diagnostics:
             PERIOD_S if self._reported is self.status else LEAST_PERIOD_S
         )
 
-    def report(self, stamp_ns: int, reason: str, pipeline: Pipeline | None, intake: Intake | None) -> None:
+    def report(self, stamp_ns: int, reason: str, pipeline: Pipeline | None, feeder: Feeder | None) -> None:
         """Publish the details."""
         now, status = monotonic(), self.status or Status.DEGRADED
         self.announce(status)
         values: dict[str, object] = {"status": status.value}
         message = status.value if reason == status.value else f"{status.value}: {reason}"
         rows: list[Row] = [(LEVELS[status], "estimate", message, values)]
-        if pipeline and intake:
-            lost = "unknown" if intake.lost is None else intake.lost
-            values |= self._state(pipeline) | {"late samples": intake.late, "lost samples": lost}
+        if pipeline and feeder:
+            lost = "unknown" if feeder.lost is None else feeder.lost
+            values |= self._state(pipeline) | {"late samples": feeder.late, "lost samples": lost}
             rows += [self._input(stream, now) for stream in pipeline.streams]
             rows.append(_findings(pipeline))
         self._reported, self._reported_at = status, now

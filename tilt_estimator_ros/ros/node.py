@@ -13,27 +13,29 @@ from std_msgs.msg import String
 from std_srvs.srv import Trigger
 from tf2_msgs.msg import TFMessage
 
-from ..core.estimate import Estimate, Status
+from ..core.estimate import Status
 from ..core.observer import Gains
 from ..errors import TiltEstimatorError
 from ..inputs.cdr import Malformed, read_string
 from ..inputs.problems import Problem, Problems
-from ..inputs.stream import SECOND
 from ..model.urdf_file import read_urdf
 from ..outputs.channels import imu_mounting
 from ..outputs.messages import fixed_transform
 from ..pipeline import Pipeline
 from ..settings.parameter_file import NODE_NAME, means_default_robot
+from ..settings.parameters import state_topic
 from ..settings.share import DEFAULT_ROBOT, PACKAGE
 from ..version import version
 from . import private
 from .declaration import declare
 from .diagnostics import LATCHED, Diagnostics
-from .intake import Gate, Intake
+from .feeder import Feeder, Retime
+from .intake import Gate, subscribe
 from .outlet import Outlet
+from .sender import Sender
+from .sim_clock import SimClock
 
 TICK_S = 0.05
-PAUSE_S = 0.02
 LONG_SILENCE_S = 0.5
 """How long the IMU may pause before that is logged."""
 NO_URDF = (
@@ -52,11 +54,10 @@ class TiltEstimatorNode(Node):  # type: ignore[misc]
         super().__init__(node_name, **options | {"automatically_declare_parameters_from_overrides": True})
         self._busy = RLock()
         self._pipeline: Pipeline | None = None
-        self._intake: Intake | None = None
+        self._feeder: Feeder | None = None
         self._gate = Gate(closed=False)
         self._reports = Problems(self._say)
-        self._started = self._heard = monotonic()
-        self._ticked = 0.0
+        self._started = monotonic()
         self._trouble = NO_URDF
         try:
             self._configure()
@@ -69,7 +70,8 @@ class TiltEstimatorNode(Node):  # type: ignore[misc]
         self._settings = settings = declare(self)
         self._diagnostics = Diagnostics(self, settings["feet"])
         self._diagnostics.announce(Status.CONVERGING)
-        self._outlet = Outlet(self, settings)
+        self._sender = Sender(self._diagnostics)
+        self._outlet = Outlet(self, settings, self._sender)
         self._leave_clock()
         if settings["urdf"]:
             self._begin(read_urdf(settings["urdf"], settings["urdf_arguments"]))
@@ -100,62 +102,50 @@ class TiltEstimatorNode(Node):  # type: ignore[misc]
         self._gate.closed = True
         thread = Thread(target=spin, daemon=True)
         thread.start()
-        while running() and not self._intake:
+        while running() and not self._feeder:
             self._on_timer()
             sleep(TICK_S)
-        if intake := self._intake:
-            intake.timed = True
-            wait, timeout = private.waiter(intake.imu_subscription, self.context), round(TICK_S * SECOND)
+        if feeder := self._feeder:
+            feeder.timed = True
+            wait = private.waiter(self._imu_subscription, self.context)
             while running():
-                wait(timeout)
-                with self._busy:
-                    self._before_samples()
-                    intake.work()
-                    self._after_samples()
+                feeder.serve(wait, self._busy, TICK_S)
+                self._on_timer()
         executor.wake()
         thread.join()
 
     def _begin(self, urdf: str) -> None:
-        pipeline = Pipeline(urdf, self._settings, self._on_estimate, self._say)
+        pipeline = Pipeline(urdf, self._settings, self._sender.publish, self._say)
         self._outlet.open(pipeline.estimator)
-        self._intake = Intake(self, pipeline, self._settings, self._busy, self._gate, self._before_samples)
+        feeder = Feeder(
+            pipeline.imu, self._settings, self._sender, self._outlet.look_for_subscribers, self._retime()
+        )
+        self._imu_subscription = subscribe(self, pipeline.streams, feeder, self._busy, self._gate)
         if mounting := imu_mounting(self._settings, pipeline.estimator):
             frame = fixed_transform(mounting, self._settings["frame_prefix"])
             self.create_publisher(TFMessage, "/tf_static", LATCHED).publish(frame)
-        self._pipeline, self._started = pipeline, monotonic()
+        self._pipeline, self._feeder, self._started = pipeline, feeder, monotonic()
+
+    def _retime(self) -> Retime | None:
+        """In a simulation, arrivals that stand for stamps are timed by /clock."""
+        by_arrival = self._settings["time_source"] != "header" or state_topic(self._settings)
+        return SimClock().follow(self).at if by_arrival and self.get_parameter("use_sim_time").value else None
 
     def _listening(self) -> str:
         streams = self._pipeline.streams if self._pipeline else []
         topics = [each.topic for each in streams if each.required] or ["robot_description"]
         return f"listening to {', '.join(topics)}"  # replay.launch.py waits for these words.
 
-    def _on_estimate(self, stamp_ns: int, estimate: Estimate) -> None:
-        if self._intake and self._intake.behind:
-            return
-        if estimate.status is not self._diagnostics.status:
-            self._diagnostics.announce(estimate.status)
-        self._outlet.publish(stamp_ns, estimate)
-        self._heard = monotonic()
-
-    def _before_samples(self) -> None:
-        """After a pause, someone may have subscribed in order to get the very next estimate."""
-        if monotonic() - self._heard > PAUSE_S:
-            self._outlet.look_for_subscribers()
-
-    def _after_samples(self) -> None:
-        if monotonic() - self._ticked > TICK_S:
-            self._on_timer()
-
     def _on_timer(self) -> None:
         with self._busy:
-            self._ticked = now = monotonic()
-            pipeline, intake, timeout = self._pipeline, self._intake, self._settings["timeout"]
-            if intake:
+            now = monotonic()
+            pipeline, feeder, timeout = self._pipeline, self._feeder, self._settings["timeout"]
+            if feeder:
                 self._outlet.look_for_subscribers()
-                intake.drain()
-                if now - self._heard > timeout:  # It may be this process that stood still.
-                    intake.work(patient=False)
-            silent = not pipeline or now - self._heard > timeout
+                feeder.drain()
+                if now - self._sender.sent_at > timeout:  # It may be this process that stood still.
+                    feeder.work(patient=False)
+            silent = not pipeline or now - self._sender.sent_at > timeout
             reason = pipeline.reason if pipeline and not silent else self._on_silence(now)
             if self._diagnostics.due():
                 self._report(reason)
@@ -170,7 +160,7 @@ class TiltEstimatorNode(Node):  # type: ignore[misc]
         if pipeline:
             pipeline.interrupt(reason)
         self._outlet.show(status, reason)
-        if status is Status.DEGRADED and now - self._heard > LONG_SILENCE_S:
+        if status is Status.DEGRADED and now - self._sender.sent_at > LONG_SILENCE_S:
             self._reports.note("silence", Problem("warning", reason))
         return reason
 
@@ -183,16 +173,16 @@ class TiltEstimatorNode(Node):  # type: ignore[misc]
             return f"no message has come on {', '.join(absent)}"
         if pipeline.fault and not pipeline.estimate:
             return pipeline.fault
-        return f"{pipeline.imu.topic}: no usable message for {now - self._heard:.1f} s"
+        return f"{pipeline.imu.topic}: no usable message for {now - self._sender.sent_at:.1f} s"
 
     def _report(self, reason: str) -> None:
         self._leave_clock()
         stamp = self.get_clock().now().nanoseconds
-        if self._pipeline and self._intake:
-            self._intake.one_publisher = self.count_publishers(self._pipeline.imu.topic) == 1
+        if self._pipeline and self._feeder:
+            self._feeder.one_publisher = self.count_publishers(self._pipeline.imu.topic) == 1
             if self.get_parameter("use_sim_time").value:
                 stamp = self._pipeline.imu.stamp
-        self._diagnostics.report(stamp, reason, self._pipeline, self._intake)
+        self._diagnostics.report(stamp, reason, self._pipeline, self._feeder)
 
     def _leave_clock(self) -> None:
         """The estimator runs on stamps, and rclpy's handling of a 1 kHz /clock would cost more than it does."""

@@ -1,36 +1,33 @@
 """The publishers that follow the IMU."""
 
-from collections.abc import Callable
 from contextlib import suppress
 from time import monotonic
 from typing import Any
 
 from rclpy.qos import QoSProfile
 
-from ..core.estimate import Estimate, Status
+from ..core.estimate import Status
 from ..errors import TiltEstimatorError
 from ..outputs.channels import MARKER_ARRAY, MARKERS, Channel, Modelled, channels
 from ..outputs.markers import Markers
 from ..settings.parameters import Parameters, state_topic
 from . import private
 from .intake import create
+from .sender import Sender
 
 DEPTH = 100
 
 
 class Outlet:
-    """Encodes and publishes only what has a subscriber. Until it is opened, it can only `show` a status."""
+    """Tells the sender which outputs have a subscriber. Until it is opened, it can only `show` a status."""
 
-    def __init__(self, node: Any, parameters: Parameters) -> None:
-        self._node, self._parameters = node, parameters
+    def __init__(self, node: Any, parameters: Parameters, sender: Sender) -> None:
+        self._node, self._parameters, self._sender = node, parameters, sender
         self._markers = Markers(parameters, None)
         self._screen = self._publisher(MARKER_ARRAY, MARKERS)
         self._next_drawing = 0.0
-        self._stamp_ns = 0
-        self._estimate: Estimate | None = None
         self._all: list[tuple[Channel, Any]] = []
         self._counts: list[bool] = []
-        self._wanted: list[tuple[Channel, Callable[[bytes], None]]] = []
 
     def open(self, estimator: Modelled) -> None:
         """Advertise the outputs, once the robot is known."""
@@ -46,7 +43,8 @@ class Outlet:
         if self._screen.get_subscription_count() and monotonic() >= self._next_drawing:
             hertz = self._parameters["rates.markers"]
             self._next_drawing = monotonic() + (1.0 / hertz if hertz else 0.0)
-            self._screen.publish(self._markers.draw(self._stamp_ns, self._estimate, status, reason))
+            last = self._sender
+            self._screen.publish(self._markers.draw(last.stamp_ns, last.estimate, status, reason))
 
     def look_for_subscribers(self) -> None:
         """Find out which outputs are wanted."""
@@ -54,24 +52,9 @@ class Outlet:
         if counts != self._counts:
             self._counts = counts
             pairs = zip(self._all, counts, strict=True)
-            self._wanted = [
+            self._sender.wanted = [
                 (channel, private.sender(publisher)) for (channel, publisher), wanted in pairs if wanted
             ]
-
-    def publish(self, stamp_ns: int, estimate: Estimate) -> None:
-        """Send one estimate."""
-        # The first goes at once. The others are all encoded before any is sent, since a send may give the core
-        # away, and the caches are cold when it comes back.
-        later = []
-        for place, (channel, send) in enumerate(self._wanted):
-            if not channel.period or channel.due(stamp_ns):
-                if place:
-                    later.append((send, channel.encode(stamp_ns, estimate)))
-                else:
-                    send(channel.encode(stamp_ns, estimate))
-        for send, data in later:
-            send(data)
-        self._stamp_ns, self._estimate = stamp_ns, estimate
 
     def _publisher(self, message_type: str, topic: str) -> Any:
         resolve, robots = self._node.resolve_topic_name, state_topic(self._parameters)

@@ -7,12 +7,12 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from .feeder import Take
+
 try:
     from rclpy.impl.implementation_singleton import rclpy_implementation as _rclpy
 except ImportError:
     _rclpy = None
-
-Take = Callable[[], tuple[bytes, dict[str, Any]] | None]
 
 
 def can_take() -> bool:
