@@ -17,6 +17,7 @@ from scipy.spatial.transform import Rotation
 from tilt_estimator_ros import Estimate, Estimator, Status, load_parameters, read_urdf
 from tilt_estimator_ros.bags.reader import Bag
 from tilt_estimator_ros.commands.setup import connect, feed
+from tilt_estimator_ros.core.snapshot import Snapshot
 from tilt_estimator_ros.pipeline import Pipeline
 from tilt_estimator_ros.report.scoring import score
 from tilt_estimator_ros.sim.kinematic import kinematic_walk
@@ -38,7 +39,8 @@ def replayed(
     """The TUM rows and the estimates of one recording."""
     rows, estimates = [], []
 
-    def keep(stamp_ns: int, estimate: Estimate) -> None:
+    def keep(stamp_ns: int, snapshot: Snapshot) -> None:
+        estimate = snapshot.estimate()
         rows.append((stamp_ns / 1e9, *estimate.position, *estimate.orientation_xyzw))
         estimates.append(estimate)
 

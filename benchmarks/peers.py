@@ -26,7 +26,7 @@ def by_gtsam(rows: np.ndarray, estimates: list[Estimate], truth: np.ndarray) -> 
     """GTSAM's fixed-lag smoother with both biases, from the true attitude."""
     offsets, turns = _base(estimates)
     first = Rotation.from_quat(truth[np.abs(truth[:, 0] - rows[0, 0]).argmin(), 4:]) * turns[0].inv()
-    smoother = _smoother(first, np.array([sole for sole, _ in estimates[0].posture.soles]))
+    smoother = _smoother(first, np.array([sole.place for sole in estimates[0].posture.soles]))
     positions, orientations = [], []
     before, told, told_at = estimates[0], (False,) * len(estimates[0].contacts), -np.inf
     for now in estimates:
@@ -65,7 +65,7 @@ def _smoother(attitude: Rotation, soles: np.ndarray) -> gtsam.LeggedEstimator:
 def _contact(estimate: Estimate, foot: int, were_down: tuple[bool, ...]) -> gtsam.ContactMeasurement:
     contact = gtsam.ContactMeasurement()
     contact.foot, contact.touchdown = foot, not were_down[foot]
-    contact.bodyPoint = np.array(estimate.posture.soles[foot][0])
+    contact.bodyPoint = np.array(estimate.posture.soles[foot].place)
     return contact
 
 

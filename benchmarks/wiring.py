@@ -87,7 +87,7 @@ class Outcome:
         self.log, self.said = log, []
         self.estimates: list[Estimate] = []
         self.pipeline = Pipeline(
-            log.urdf, log.parameters, lambda _, each: self.estimates.append(each), self.said.append
+            log.urdf, log.parameters, lambda _, each: self.estimates.append(each.estimate()), self.said.append
         )
         for time, sample in samples(log):
             self.pipeline.on_sample(round(time * 1e9), time, sample)

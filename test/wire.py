@@ -7,6 +7,8 @@ import numpy as np
 from rosbags.typesys import Stores, get_typestore
 from stilts import Result
 
+from tilt_estimator_ros.core.estimator import Estimator
+from tilt_estimator_ros.core.sample import Sample
 from tilt_estimator_ros.pipeline import Pipeline
 
 STORE = get_typestore(Stores.ROS2_JAZZY)
@@ -120,11 +122,11 @@ class Played(Result):
     """What the pipeline made of a stream. `shift` takes the stamps back to the run's time."""
 
     def __init__(self, run, stream, overrides=None, shift=lambda time: time):
-        stamps, estimates, self.said = [], [], []
+        stamps, self.snapshots, self.said = [], [], []
 
-        def emit(stamp, estimate):
+        def emit(stamp, snapshot):
             stamps.append(stamp)
-            estimates.append(estimate)
+            self.snapshots.append(snapshot)
 
         self.pipeline = Pipeline(run.urdf, run.parameters.updated(overrides or {}), emit, self.said.append)
         self.streams = {each.topic.lstrip("/"): each for each in self.pipeline.streams}
@@ -134,7 +136,7 @@ class Played(Result):
         self.pipeline.finish()
         self.stamps = np.array([(stamp - START) / 1e9 for stamp in stamps])
         rows = np.searchsorted(run.time, shift(self.stamps) - 1e-4).clip(max=len(run.time) - 1)
-        super().__init__(run, estimates, rows)
+        super().__init__(run, [each.estimate() for each in self.snapshots], rows)
 
     @property
     def errors(self):
@@ -150,3 +152,10 @@ class Played(Result):
         """Of the position from one estimate to the next, beyond the true one."""
         moves = np.diff(self["position"], axis=0) - np.diff(self.run.position[self.rows], axis=0)
         return np.linalg.norm(moves[self.time[1:] > 1.0], axis=1).max()
+
+
+def first_snapshot(walk, urdf, parameters):
+    """The core's estimator, and what it makes of a generated walk's first sample."""
+    estimator = Estimator(urdf, parameters)
+    readings = (tuple(each[0].tolist()) for each in (walk.gyro, walk.accel, walk.joints))
+    return estimator, estimator.advance(0.0, Sample(*readings, walk.wrenches[0].tolist()))

@@ -6,11 +6,11 @@ from typing import Final
 
 from .checks.checks import Checks
 from .checks.recorder import Recorder
-from .core.estimate import Estimate
 from .core.estimator import Estimator
 from .core.fusion import LONGEST_STEP_S
 from .core.health import CONVERGING, DEGRADED, FLIGHT, GOOD
 from .core.sample import Sample
+from .core.snapshot import Snapshot
 from .inputs.lineup import Lineup
 from .inputs.problems import Problem, Problems
 from .inputs.stream import NEVER, SECOND
@@ -35,7 +35,7 @@ class Pipeline:
         self,
         urdf: str,
         parameters: Parameters,
-        emit: Callable[[int, Estimate], None],
+        emit: Callable[[int, Snapshot], None],
         say: Callable[[str], None],
     ) -> None:
         self.estimator = Estimator(urdf, parameters)
@@ -52,32 +52,32 @@ class Pipeline:
         self._grounded = 0.0
         self.hopping = False
         """Whether the last estimate is degraded only by a flight that has so far been brief."""
-        self.estimate: Estimate | None = None
+        self.snapshot: Snapshot | None = None
         self.fault = ""
         """Why the inputs degrade the estimate, if they do."""
 
     @property
     def reason(self) -> str:
         """The cause of the last estimate's status, in words."""
-        return self.fault or (self.estimate.reason if self.estimate else "waiting for the inputs")
+        return self.fault or (self.snapshot.reason if self.snapshot else "waiting for the inputs")
 
     def reset(self) -> None:
         """Start again at the next sample."""
         self.estimator.reset()
         self.checks.forget()
-        self.estimate = None
+        self.snapshot = None
         self._recorded, self._calm, self._interrupted = inf, -inf, False
 
     def interrupt(self, reason: str) -> None:
         """The status left `good` between two samples, so the next ones begin a calm spell."""
-        if self.estimate is not None:
+        if self.snapshot is not None:
             self._cause, self._interrupted = reason, True
 
     def finish(self) -> None:
         """At the end of a bag, use what is left and say what has not been said."""
         self.imu.flush()
         self.checks.finish()
-        self.lineup.finish(self.estimate is not None)
+        self.lineup.finish(self.snapshot is not None)
 
     def problems(self) -> list[Problem]:
         """All that was found so far."""
@@ -95,52 +95,52 @@ class Pipeline:
     def on_sample(self, stamp: int, elapsed: float, sample: Sample) -> None:
         """Estimate, judge and emit."""
         self.fault = self.lineup.fault or self.checks.fault
-        if sample.joints is None and self.estimate is None:
+        if sample.joints is None and self.snapshot is None:
             return
-        estimate = self.estimator.advance(elapsed, sample)
-        if not norm(estimate.position) + norm(estimate.imu_velocity) + estimate.sigmas.tilt < inf:
+        snapshot = self.estimator.advance(elapsed, sample)
+        if not norm(snapshot.position) + norm(snapshot.imu_velocity) + snapshot.sigmas.tilt < inf:
             self.imu.note("diverged", "the estimate is no longer finite, so it starts again")
             self.reset()
             return
-        if self.fault and not (estimate.status is CONVERGING and elapsed < LEAD_IN_S):
-            estimate.degrade(self.fault)
-        self._hold_back(elapsed, estimate)
-        self.estimate = estimate
-        self._emit(stamp, estimate)
+        if self.fault and not (snapshot.status is CONVERGING and elapsed < LEAD_IN_S):
+            snapshot.degrade(self.fault)
+        self._hold_back(elapsed, snapshot)
+        self.snapshot = snapshot
+        self._emit(stamp, snapshot)
         if sample.joints is not None and self.lineup.complete:
-            self._record(elapsed, sample, estimate)
+            self._record(elapsed, sample, snapshot)
         if self.checks.busy and not self._worked <= elapsed < self._worked + SLICE_S:
             self._worked = elapsed
             self.checks.work()
 
     def robot_moves(self, stamp: int, gyro: Vector) -> bool:
         """Whether the gyro has shown motion within the last second."""
-        if self.estimate and dist(gyro, self.estimate.gyro_bias) > MOVING + 5.0 * self.estimate.sigmas.gyro:
+        if self.snapshot and dist(gyro, self.snapshot.gyro_bias) > MOVING + 5.0 * self.snapshot.sigmas.gyro:
             self._moved = stamp
         return 0 <= stamp - self._moved < SECOND
 
-    def _hold_back(self, elapsed: float, estimate: Estimate) -> None:
+    def _hold_back(self, elapsed: float, snapshot: Snapshot) -> None:
         """Once it has been degraded, the status is good again only after a calm spell."""
         if self._interrupted:
             self._calm, self._interrupted = elapsed + CALM_S, False
-        flying = estimate.reason == FLIGHT
+        flying = snapshot.reason == FLIGHT
         if not flying:
             self._grounded = elapsed
         self.hopping = flying and elapsed - self._grounded < HOP_S
-        if estimate.status is GOOD:
+        if snapshot.status is GOOD:
             if elapsed < self._calm:
-                estimate.status, estimate.reason = DEGRADED, RECOVERING + self._cause
+                snapshot.status, snapshot.reason = DEGRADED, RECOVERING + self._cause
         elif not self.hopping and (
-            estimate.status is DEGRADED or (self.estimate and self.estimate.status is GOOD)
+            snapshot.status is DEGRADED or (self.snapshot and self.snapshot.status is GOOD)
         ):
-            self._calm, self._cause = elapsed + CALM_S, estimate.reason
+            self._calm, self._cause = elapsed + CALM_S, snapshot.reason
 
-    def _record(self, elapsed: float, sample: Sample, estimate: Estimate) -> None:
+    def _record(self, elapsed: float, sample: Sample, snapshot: Snapshot) -> None:
         dt, self._recorded = elapsed - self._recorded, elapsed
         if not 0.0 < dt <= LONGEST_STEP_S:
             self._recorder.restart(sample)
             self.checks.interrupt()
-        elif (row := self._recorder.add(dt, sample, estimate)) is not None:
+        elif (row := self._recorder.add(dt, sample, snapshot)) is not None:
             self.checks.add(row)
             fault = self.estimator.feet.fault
             if fault is not self._torques:

@@ -67,7 +67,9 @@ def test_the_linkage_agrees_with_pinocchio(like):
         shape = finished(linkage.shape(joints, linkage.imu, other))
         posture = kinematics.posture(tuple(joints[1, 2].tolist()))
         np.testing.assert_allclose(shape.com[1, 2], posture.com, atol=1e-12)
-        for sole, (position, turn) in zip(shape.soles[1, 2], posture.soles, strict=True):
+        for sole, (position, turn) in zip(
+            shape.soles[1, 2], [each.pose for each in posture.soles], strict=True
+        ):
             np.testing.assert_allclose(
                 sole[:3], np.c_[Rotation.from_quat(turn).as_matrix(), position], atol=1e-12
             )

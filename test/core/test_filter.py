@@ -71,7 +71,7 @@ def test_the_prediction_s_jacobian_is_its_derivative(seed):
 def test_the_legs_jacobian_is_its_derivative(seed):
     kalman, period = anywhere(seed)
     numeric = derivative(lambda each: -np.array(each.legs(period, ANCHOR)[0]), kalman)
-    np.testing.assert_allclose(kalman.legs(period, ANCHOR)[1], numeric, atol=1e-8)
+    np.testing.assert_allclose(kalman.legs(period, ANCHOR)[1], numeric.ravel(), atol=1e-8)
 
 
 def final_error(seed, dt=0.02, gyro_noise=3e-4, accel_noise=3e-3, legs_noise=3e-3):

@@ -17,7 +17,7 @@ def tumble(observer, gains, dt, steps, spin=(0.7, -1.1, 0.4), push=(0.3, 0.1, -0
     for step, R in enumerate(rotations, start=1):
         velocity = np.array(push) * step * dt
         mean = velocity - 0.5 * dt * np.array(push)
-        observer.update(dt, spin, tuple(R.T @ (push + G * UP)), tuple(R.T @ mean), gains)
+        observer.update(dt, spin, tuple(R.T @ (push + G * UP)), tuple(R.T @ mean), Gains(*gains))
         yield velocity - R @ observer.velocity, UP - R @ observer.intermediate, UP - R @ observer.tilt
 
 
@@ -30,29 +30,29 @@ def anywhere(seed):
 
 
 @pytest.mark.parametrize("seed", range(12))
-@pytest.mark.parametrize("gains", [Gains(5, 9.8, 2), Gains(100, 20, 3)])
+@pytest.mark.parametrize("gains", [(5, 9.8, 2), (100, 20, 3)])
 def test_it_converges_from_anywhere_with_a_unit_tilt_and_a_falling_lyapunov_function(seed, gains):
     observer, values = anywhere(seed), []
-    for errors in tumble(observer, gains, 0.05, 1600 if gains.alpha1 == 100 else 400):
+    for errors in tumble(observer, gains, 0.05, 1600 if gains[0] == 100 else 400):
         assert np.linalg.norm(observer.tilt) == pytest.approx(1.0, abs=1e-14)
         values.append(paper.lyapunov(*errors, *gains))
     assert np.abs(errors).max() < 1e-5
     assert (np.diff(values) < 1e-20).all()
 
 
-@pytest.mark.parametrize("gains", [Gains(5, 9.8, 2), Gains(100, 20, 3), Gains(7, 10, 1)])
+@pytest.mark.parametrize("gains", [(5, 9.8, 2), (100, 20, 3), (7, 10, 1)])
 def test_the_first_stage_decays_as_the_roots_of_its_polynomial(gains):
     dt = 0.001
     errors = np.array(list(tumble(Observer((0.3, 0.0, 1.0), (1.0, 0.0, 0.0)), gains, dt, 1500)))[:, :2, 0]
     one_step = np.linalg.lstsq(errors[:-1], errors[1:], rcond=None)[0]
     measured = np.log(np.linalg.eigvals(one_step).astype(complex)) / dt
-    expected = np.roots([1, gains.alpha1, gains.alpha2])
+    expected = np.roots([1, *gains[:2]])
     np.testing.assert_allclose(np.sort_complex(measured), np.sort_complex(expected), rtol=2e-3)
 
 
 @pytest.mark.parametrize("dt", [5e-5, 0.02, 0.17, 1.0])
 def test_it_is_stable_at_any_step(dt):
-    gains = Gains(100, 20, 3)
+    gains = (100, 20, 3)
     values = [paper.lyapunov(*errors, *gains) for errors in tumble(anywhere(1), gains, dt, 600)]
     assert (np.diff(values) < 1e-18).all()
     assert values[-1] < (0.02 if dt > 0.01 else 1.0) * values[0]
@@ -67,7 +67,7 @@ def test_exactly_opposite_stages_and_a_vanishing_first_stage_keep_a_unit_tilt():
 
 
 def test_it_follows_the_paper_s_differential_equations():
-    gains, dt = Gains(5, 9.8, 2), 0.001
+    gains, dt = (5, 9.8, 2), 0.001
     observer = Observer((0.5, -0.8, -0.3), (0.2, 0.0, -1.0))
     state = np.array([observer.velocity, observer.intermediate, observer.tilt])
 
@@ -78,6 +78,6 @@ def test_it_follows_the_paper_s_differential_equations():
         state = paper.runge_kutta(state, dt, lambda s, step=step: inputs((step + s) * dt), gains)
         gyro, accel, velocity = inputs((step + 0.5) * dt)
         to_end = Rotation.from_rotvec(-0.5 * dt * gyro).as_matrix()
-        observer.update(dt, tuple(gyro), tuple(to_end @ accel), tuple(to_end @ velocity), gains)
+        observer.update(dt, tuple(gyro), tuple(to_end @ accel), tuple(to_end @ velocity), Gains(*gains))
     np.testing.assert_allclose([observer.velocity, observer.intermediate], state[:2], atol=1e-5)
     assert degrees_between(np.array(observer.tilt), state[2]) < 0.02

@@ -71,7 +71,7 @@ def test_the_promises_hold(seed):
     ):
         assert np.isfinite(played[name]).all()
     for channel in channels(run.parameters, played.pipeline.estimator):
-        assert all(channel.encode(0, estimate) for estimate in played.estimates[600:1000:20])
+        assert all(channel.encode(0, each) for each in played.snapshots[600:1000:20])
     assert (np.diff(played.stamps) > 0).all()
     assert len(played.said) < 40
 

@@ -52,9 +52,9 @@ def test_the_clean_copy_has_the_kinematics_and_masses_that_pinocchio_reads_from_
         data.oMf[model.getFrameId(parameters[key], pin.BODY)] for key in ("imu.frame", "left_foot.sole_frame")
     )
     np.testing.assert_allclose(posture.com, imu.actInv(com), atol=1e-9)
-    np.testing.assert_allclose(posture.soles[0][0], imu.actInv(sole).translation, atol=1e-9)
+    np.testing.assert_allclose(posture.soles[0].place, imu.actInv(sole).translation, atol=1e-9)
     np.testing.assert_allclose(
-        Rotation.from_quat(posture.soles[0][1]).as_matrix(), imu.actInv(sole).rotation, atol=1e-9
+        Rotation.from_quat(posture.soles[0].turn).as_matrix(), imu.actInv(sole).rotation, atol=1e-9
     )
     assert kinematics.mass == pytest.approx(pin.computeTotalMass(model))
 
@@ -79,7 +79,7 @@ def test_the_clean_copy_has_the_kinematics_and_masses_that_pinocchio_reads_from_
 def test_oddities_that_do_not_matter(text):
     parameters = Parameters({"imu.frame": "head"})
     kinematics = Kinematics(text, parameters)
-    assert kinematics.posture((0.0,) * 14).soles[0][0] == pytest.approx((0, 0, -0.6))
+    assert kinematics.posture((0.0,) * 14).soles[0].place == pytest.approx((0, 0, -0.6))
     assert kinematics.mass == 60.0
 
 

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 from rosbags.highlevel import AnyReader
 from rosbags.typesys import Stores, get_typestore
+from wire import first_snapshot
 
-from tilt_estimator_ros import Estimator, Status
+from tilt_estimator_ros import Status
 from tilt_estimator_ros.bags.output_bag import OutputBag
 from tilt_estimator_ros.bags.writer import BagWriter
 from tilt_estimator_ros.outputs.channels import MARKER_ARRAY
@@ -21,12 +22,7 @@ WALK = kinematic_walk(0.02, rate=100.0)
 
 def estimated(urdf=WALK.urdf, **values):
     parameters = WALK.parameters.updated(values)
-    estimator = Estimator(urdf, parameters)
-    return (
-        parameters,
-        estimator,
-        estimator.step(0.0, WALK.gyro[0], WALK.accel[0], WALK.joints[0], WALK.wrenches[0]),
-    )
+    return parameters, *first_snapshot(WALK, urdf, parameters)
 
 
 def by_name(data):
@@ -35,15 +31,15 @@ def by_name(data):
 
 @pytest.fixture(scope="module")
 def standing():
-    parameters, estimator, estimate = estimated()
-    return Markers(parameters, estimator.kinematics), estimate
+    parameters, estimator, snapshot = estimated()
+    return Markers(parameters, estimator.kinematics), snapshot
 
 
 @pytest.mark.parametrize("status", Status)
 def test_the_colour_and_the_text_follow_the_estimate(standing, status):
-    markers, estimate = standing[0], copy(standing[1])
-    estimate.status, estimate.reason = status, "a foot slips"
-    found = by_name(markers.encode(STAMP, estimate))
+    markers, snapshot = standing[0], copy(standing[1])
+    snapshot.status, snapshot.reason = status, "a foot slips"
+    found = by_name(markers.encode(STAMP, snapshot))
     colour, text = found["tilt"].color, found["status"]
     assert (colour.r, colour.g, colour.b) == pytest.approx(STATUS_COLOURS[status])
     expected = (DELETE, "") if status is Status.GOOD else (ADD, f"{status.value}: a foot slips")
@@ -54,8 +50,8 @@ def test_the_colour_and_the_text_follow_the_estimate(standing, status):
 @pytest.mark.parametrize("reason", ["", "a", "ab", "abc", "l'épaule\t\0→ \ud800", "word " * 500, "x" * 500])
 @pytest.mark.parametrize("known", [True, False])
 def test_any_reason_becomes_a_few_lines_that_rviz_has_glyphs_for(standing, reason, known):
-    markers, estimate = standing if known else (Markers(WALK.parameters, None), None)
-    found = by_name(markers.draw(STAMP, estimate, Status.DEGRADED, reason))
+    markers, snapshot = standing if known else (Markers(WALK.parameters, None), None)
+    found = by_name(markers.draw(STAMP, snapshot and snapshot.estimate(), Status.DEGRADED, reason))
     lines = found["status"].text.split("\n")
     assert ("tilt" in found) == known and lines[0].startswith("degraded:")
     assert len(lines) <= LINES and all(len(x) <= COLUMNS and x.isascii() and x.isprintable() for x in lines)
@@ -63,22 +59,22 @@ def test_any_reason_becomes_a_few_lines_that_rviz_has_glyphs_for(standing, reaso
 
 @pytest.mark.parametrize("link", ["BODY", "imu_link"])
 def test_the_tilts_arrow_shows_over_the_head_wherever_the_imu_is(link):
-    parameters, estimator, estimate = estimated(**{"imu.frame": link})
-    found = by_name(Markers(parameters, estimator.kinematics).encode(STAMP, estimate))
+    parameters, estimator, snapshot = estimated(**{"imu.frame": link})
+    found = by_name(Markers(parameters, estimator.kinematics).encode(STAMP, snapshot))
     assert 1.6 < found["tilt"].points[1].z < found["status"].pose.position.z
 
 
 @pytest.mark.parametrize("hertz", [0.0, 0.2, 30.0])
 def test_markers_outlive_their_period_but_not_the_node_by_much(hertz):
-    parameters, estimator, estimate = estimated(**{"rates.markers": hertz})
-    for each in by_name(Markers(parameters, estimator.kinematics).encode(STAMP, estimate)).values():
+    parameters, estimator, snapshot = estimated(**{"rates.markers": hertz})
+    for each in by_name(Markers(parameters, estimator.kinematics).encode(STAMP, snapshot)).values():
         assert 0.5 < each.lifetime.sec + each.lifetime.nanosec / 1e9 - (1 / hertz if hertz else 0.0) < 1.5
 
 
 def bag_of(folder, urdf=WALK.urdf, **values):
-    parameters, estimator, estimate = estimated(urdf, **values)
+    parameters, estimator, snapshot = estimated(urdf, **values)
     with BagWriter(folder) as writer:
-        OutputBag(writer, urdf, parameters, estimator).add(STAMP, estimate)
+        OutputBag(writer, urdf, parameters, estimator).add(STAMP, snapshot)
     with AnyReader([folder]) as reader:
         return [(each.topic, reader.deserialize(data, each.msgtype)) for each, _, data in reader.messages()]
 

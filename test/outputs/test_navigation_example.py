@@ -3,8 +3,9 @@
 import re
 
 from rosbags.typesys import Stores, get_typestore
+from wire import first_snapshot
 
-from tilt_estimator_ros import Estimator, load_parameters
+from tilt_estimator_ros import load_parameters
 from tilt_estimator_ros.outputs.channels import channels
 from tilt_estimator_ros.settings.share import share_directory
 from tilt_estimator_ros.sim.kinematic import kinematic_walk
@@ -17,13 +18,12 @@ def test_it_names_the_frames_and_the_topic_that_the_estimator_publishes(tmp_path
     walk = kinematic_walk(0.01, rate=100.0)
     given = load_parameters(tmp_path / "example.yaml").given
     parameters = walk.parameters.updated({"publish_footprint": False}).updated(given)
-    estimator = Estimator(walk.urdf, parameters)
-    estimate = estimator.step(0.0, walk.gyro[0], walk.accel[0], walk.joints[0], walk.wrenches[0])
+    estimator, snapshot = first_snapshot(walk, walk.urdf, parameters)
     published = {each.topic.replace("~", "/tilt_estimator"): each for each in channels(parameters, estimator)}
     tf = published["/tf"]
     root, footprint = (
         get_typestore(Stores.ROS2_HUMBLE)
-        .deserialize_cdr(tf.encode(10**9, estimate), tf.message_type)
+        .deserialize_cdr(tf.encode(10**9, snapshot), tf.message_type)
         .transforms
     )
 

@@ -8,7 +8,7 @@ import pytest
 from rosbags.typesys import Stores, get_typestore
 from scipy.spatial.transform import Rotation
 from stilts import Motion
-from wire import TYPES, Message, serialised
+from wire import TYPES, Message, Played, messages_of, serialised
 
 from tilt_estimator_ros import Estimator, TiltEstimatorError
 from tilt_estimator_ros.inputs import cdr
@@ -120,16 +120,17 @@ def xyz(value):
 @pytest.fixture(scope="module")
 def walk():
     run = Motion(2.0, 100.0, stand=-3.0, chest=True, turn_rate=0.5).sample().noisy()
-    return run, run.estimate({"base_frame": "head"}).estimates[-1]
+    return run, Played(run, messages_of(run), {"base_frame": "head"}).snapshots[-1]
 
 
 @pytest.mark.parametrize("reader", ["rosbags", "rclpy"])
 @pytest.mark.parametrize("length", range(1, 9))
 def test_every_output_holds_the_estimate_at_every_alignment(walk, reader, length):
-    (run, estimate), odom = walk, "o" * length
+    (run, snapshot), odom = walk, "o" * length
+    estimate = snapshot.estimate()
     parameters = run.parameters.updated({"base_frame": "head", "odom_frame": odom, "publish_footprint": True})
     out = {
-        each.topic.strip("~/"): decoded(reader, each.encode(STAMP, estimate), each.message_type)
+        each.topic.strip("~/"): decoded(reader, each.encode(STAMP, snapshot), each.message_type)
         for each in channels(parameters, Estimator(run.urdf, parameters))
     }
     root, footprint = out.pop("tf").transforms
@@ -199,10 +200,10 @@ def test_rates_thin_an_output_by_its_stamps_through_a_loop(walk):
     [(True, {"pelvis": 1000, "base_footprint": 50}), (False, {"base_footprint": 50})],
 )
 def test_the_footprint_has_its_own_rate(walk, with_root, expected):
-    run, estimate = walk
+    run, snapshot = walk
     parameters = run.parameters.updated({"publish_footprint": True, "publish_tf": with_root})
     (tf,) = (each for each in channels(parameters, Estimator(run.urdf, parameters)) if each.topic == "/tf")
-    sent = [tf.encode(stamp, estimate) for stamp in range(STAMP, STAMP + 10**9, 10**6) if tf.due(stamp)]
+    sent = [tf.encode(stamp, snapshot) for stamp in range(STAMP, STAMP + 10**9, 10**6) if tf.due(stamp)]
     frames = [
         each.child_frame_id for data in sent for each in decoded("rosbags", data, tf.message_type).transforms
     ]

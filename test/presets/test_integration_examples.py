@@ -49,7 +49,7 @@ def start(name, standing, folder, emit):
 @pytest.mark.parametrize("name", sorted({*EXAMPLES, *PUBLISHED}))
 def test_the_example_estimates_from_that_projects_topics(name, standing, tmp_path):
     estimates = []
-    _, pipeline = start(name, standing, tmp_path, lambda _, estimate: estimates.append(estimate))
+    _, pipeline = start(name, standing, tmp_path, lambda _, each: estimates.append(each.estimate()))
     streams = {"/" + stream.topic.lstrip("/"): stream for stream in pipeline.streams}
     renamed = dict(zip(SENSORS, PUBLISHED[name], strict=True))
     for topic, _, stamp_ns, data in standing.messages(planner=False):

@@ -84,7 +84,7 @@ def last_estimate(urdf, parameters, slots, count):
     pipeline = Pipeline(urdf, parameters, lambda stamp, estimate: None, print)
     for each in held(urdf, parameters, slots, count):
         pipeline.imu.receive(each.data, START + round(each.came * 1e9))
-    return pipeline.estimate, pipeline.estimator.joint_names
+    return pipeline.snapshot.estimate(), pipeline.estimator.joint_names
 
 
 def crouch(parameters):
@@ -122,7 +122,7 @@ def test_the_soles_are_level_at_their_depth(robot):
     urdf, parameters, _, height, _ = robot
     estimate, _ = last_estimate(urdf, parameters, np.zeros(len(parameters["state.joints"])), 30)
     base, ball = estimate.posture.base[0], parameters[f"{parameters['feet'][0]}.ball_radius"]
-    for place, turn in estimate.posture.soles:
+    for place, turn in (each.pose for each in estimate.posture.soles):
         assert (base[2] - place[2] + ball, abs(turn[3])) == pytest.approx((height, 1.0), abs=0.001)
 
 

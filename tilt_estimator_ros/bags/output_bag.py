@@ -2,8 +2,9 @@
 
 from typing import Any
 
-from ..core.estimate import Estimate, Status
+from ..core.estimate import Status
 from ..core.estimator import Estimator
+from ..core.snapshot import Snapshot
 from ..model.urdf import Joint
 from ..model.vectors import add_scaled, compose, from_rotation_vector, from_rpy, rotate, scale
 from ..outputs.channels import TF, channels, imu_mounting
@@ -42,7 +43,7 @@ class OutputBag:
         self._status: Status | None = None
         self._stamp_ns = self._logged_ns = self._links_due_ns = 0
 
-    def add(self, stamp_ns: int, estimate: Estimate) -> None:
+    def add(self, stamp_ns: int, snapshot: Snapshot) -> None:
         step_ns, self._stamp_ns = stamp_ns - self._stamp_ns, stamp_ns
         if self._status is None:
             self._logged_ns = max(stamp_ns, 0)
@@ -52,19 +53,19 @@ class OutputBag:
         else:
             self._logged_ns += step_ns if 0 < step_ns < LONGEST_GAP_S * 1e9 else 1
 
-        if estimate.status is not self._status:
-            self._status = estimate.status
+        if snapshot.status is not self._status:
+            self._status = snapshot.status
             self._write(
-                f"/{NODE_NAME}/status", STRING, self._types["String"](estimate.status.value), latched=True
+                f"/{NODE_NAME}/status", STRING, self._types["String"](snapshot.status.value), latched=True
             )
         for topic, channel in self._channels:
             if channel.due(stamp_ns):
                 self._writer.write(
-                    topic, channel.message_type, self._logged_ns, channel.encode(stamp_ns, estimate)
+                    topic, channel.message_type, self._logged_ns, channel.encode(stamp_ns, snapshot)
                 )
         if self._joint_names and self._logged_ns >= self._links_due_ns:
             self._links_due_ns = self._logged_ns + LINK_PERIOD_NS
-            positions = dict(zip(self._joint_names, estimate.posture.joints, strict=True))
+            positions = dict(zip(self._joint_names, snapshot.posture.joints, strict=True))
             moving = [
                 self._transform(joint, positions[joint.name]) for joint in self._joints if joint.movable
             ]

@@ -2,9 +2,9 @@
 
 from typing import Final
 
-from ..core.estimate import Estimate
 from ..core.sample import Sample
-from ..model.vectors import ZERO, Vector, add, add_scaled, scale, sub, unrotate
+from ..core.snapshot import Snapshot
+from ..model.vectors import ZERO, Vector, add, add_scaled, scale, unrotate
 
 ROW_S: Final = 0.02
 
@@ -28,7 +28,7 @@ class Recorder:
         self._gyro, self._accel = sample.gyro, sample.accel
         self._begin()
 
-    def add(self, dt: float, sample: Sample, estimate: Estimate) -> list[float] | None:
+    def add(self, dt: float, sample: Sample, snapshot: Snapshot) -> list[float] | None:
         """Take a sample that had all its inputs. Returns the row that it ends, if it ends one."""
         gyro, accel = sample.gyro, sample.accel
         self._span += dt
@@ -37,8 +37,8 @@ class Recorder:
         self._gyro, self._accel = gyro, accel
         self._fastest, self._hardest = _peaks(self._fastest, gyro), _peaks(self._hardest, accel)
         impulses = self._impulses
-        for foot, reading in enumerate(estimate.feet):
-            impulses[foot] = add_scaled(impulses[foot], dt, reading[2])
+        for foot, footing in enumerate(snapshot.stance.feet):
+            impulses[foot] = add_scaled(impulses[foot], dt, footing.force)
         if self._span < 0.975 * ROW_S:
             return None
         row = [
@@ -47,8 +47,8 @@ class Recorder:
             *self._push,
             *self._fastest,
             *self._hardest,
-            *self._stance(estimate),
-            *estimate.posture.joints,
+            *self._stance(snapshot),
+            *snapshot.posture.joints,
         ]
         self._begin()
         return row
@@ -57,19 +57,19 @@ class Recorder:
         self._span, self._turn, self._push = 0.0, ZERO, ZERO
         self._impulses, self._fastest, self._hardest = [ZERO] * len(self._impulses), ZERO, ZERO
 
-    def _stance(self, estimate: Estimate) -> list[float]:
+    def _stance(self, snapshot: Snapshot) -> list[float]:
         """Each foot's share, mean force and contact point, the last two in its sole's frame.
 
         The anchor tells how far the contact points lie from the soles' origins on average, whatever found them.
         """
-        soles, shares = estimate.posture.soles, estimate.shares
-        shift = unrotate(estimate.imu_orientation_xyzw, sub(estimate.anchor, estimate.imu_position))
+        soles, shares = snapshot.posture.soles, [each.share for each in snapshot.stance.feet]
+        shift = snapshot.anchor
         for foot, share in enumerate(shares):
-            shift = add_scaled(shift, -share, soles[foot][0])
+            shift = add_scaled(shift, -share, soles[foot].place)
         numbers: list[float] = []
         for foot, share in enumerate(shares):
             force = scale(1.0 / self._span, self._impulses[foot])
-            numbers += [share, *force, *(unrotate(soles[foot][1], shift) if share else ZERO)]
+            numbers += [share, *force, *(unrotate(soles[foot].turn, shift) if share else ZERO)]
         return numbers
 
 

@@ -12,7 +12,7 @@ from ..bags.output_bag import OutputBag
 from ..bags.reader import Bag
 from ..bags.topics import topic_list
 from ..bags.writer import BagWriter
-from ..core.estimate import Estimate
+from ..core.snapshot import Snapshot
 from ..errors import TiltEstimatorError
 from ..inputs.problems import Problem
 from ..pipeline import Pipeline
@@ -78,13 +78,13 @@ def replay(
 
     The report is headed by `title`, or by the bag's path. If it fails, that is said, and the rest is kept.
     """
-    listeners: list[Callable[[int, Estimate], None]] = []
+    listeners: list[Callable[[int, Snapshot], None]] = []
     remarks: list[Problem] = []
     said: set[str] = set()
 
-    def emit(stamp_ns: int, estimate: Estimate) -> None:
+    def emit(stamp_ns: int, snapshot: Snapshot) -> None:
         for listener in listeners:
-            listener(stamp_ns, estimate)
+            listener(stamp_ns, snapshot)
 
     def remark(text: str) -> None:
         remarks.append(Problem("warning", text, ""))
@@ -92,7 +92,7 @@ def replay(
 
     def say_error(line: str) -> None:
         """An error is worth stopping a long replay for. The rest waits until its counts are final."""
-        if line.startswith("error") and pipeline.estimate and line not in said:
+        if line.startswith("error") and pipeline.snapshot and line not in said:
             said.add(line)
             say(line)
 

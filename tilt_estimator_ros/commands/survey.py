@@ -8,7 +8,8 @@ from typing import Any
 from ..bags.reader import Bag
 from ..bags.topics import topic_list
 from ..checks.stretches import Stretches
-from ..core.estimate import Estimate, Status
+from ..core.estimate import Status
+from ..core.snapshot import Snapshot
 from ..inputs.problems import Problem, printable
 from ..inputs.stream import SECOND, Queued, Stream
 from ..pipeline import RECOVERING, Pipeline
@@ -60,15 +61,15 @@ class Survey:
         """Those of the problems that fail the check."""
         return [problem for problem in self.problems if problem.severity == "error"]
 
-    def _count(self, stamp_ns: int, estimate: Estimate) -> None:
-        self.statuses[estimate.status] += 1
-        if estimate.status is Status.GOOD:
+    def _count(self, stamp_ns: int, snapshot: Snapshot) -> None:
+        self.statuses[snapshot.status] += 1
+        if snapshot.status is Status.GOOD:
             return
-        if (estimate.status is Status.CONVERGING and estimate.time < STARTING_S) or self.pipeline.hopping:
+        if (snapshot.status is Status.CONVERGING and snapshot.time < STARTING_S) or self.pipeline.hopping:
             self._excused += 1
             return
-        if estimate.reason != self._reason:
-            self._reason, cause = estimate.reason, estimate.reason.removeprefix(RECOVERING)
+        if snapshot.reason != self._reason:
+            self._reason, cause = snapshot.reason, snapshot.reason.removeprefix(RECOVERING)
             self._kind = re.sub(r"[\d.e+-]+", "", cause)  # So that there are few, however long the bag.
             self._worded[self._kind] = cause
         self._reasons[self._kind] += 1

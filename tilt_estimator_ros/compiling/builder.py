@@ -28,20 +28,19 @@ HOT = [
     "model/vectors.py",
     "pipeline.py",
     "ros/feeder.py",
+    "ros/private.py",
     "ros/sender.py",
 ]
 PUBLIC = ["core/estimate.py"]
 """Left as source: a compiled dataclass would refuse an array or a list where it says tuple."""
-OLDEST_MYPY = "2.5"
-"""The one that the tests use. That of Ubuntu 24.04, 1.9, makes binaries that raise TypeError after a gap."""
+OLDEST_MYPY = "0.942"
+"""That of Ubuntu 22.04."""
 
 _RECIPE = [
     f"{PACKAGE}/{name}.py"
     for name in ("compiling/builder", "compiling/marks", "compiling/mypyc_setup", "trial")
 ]
-_ABOVE_A_CLASS = re.compile(rb"\n\r?\n\r?\n(?=(?:@.*\n)*class )")
-_MARK = f"\nfrom {PACKAGE}.compiling.marks import mypyc_attr\n@mypyc_attr(serializable=True)\n".encode()
-"""Lets `copy` and `pickle` handle a compiled class. It fills two blank lines, so tracebacks keep their numbers."""
+_ABOVE_A_CLASS = re.compile(rb"\n\r?\n\r?\n(?=(?:@.*\n)*class (?!\w+\((?:NamedTuple|Protocol)\)))")
 
 
 def build(root: Path, target: Path) -> str:
@@ -99,11 +98,19 @@ def _compile(sources: dict[str, bytes], hot: list[str], made: Path) -> str:
         for name, text in sources.items():
             file = Path(copy, name)
             file.parent.mkdir(parents=True, exist_ok=True)
-            file.write_bytes(_ABOVE_A_CLASS.sub(_MARK, text) if name in hot else text)
+            file.write_bytes(_copyable(text) if name in hot else text)
             for package in Path(name).parents[:-1]:
                 Path(copy, package, "__init__.py").touch()
         status, output = _run(copy, "compiling.mypyc_setup", str(made), *hot)
         return _failure("the build failed", status, output) if status else _try_out(copy, made)
+
+
+def _copyable(source: bytes) -> bytes:
+    """Let `copy` and `pickle` handle the classes. The mark fills two blank lines, so tracebacks keep their numbers."""
+    # The first is a little slower, but with the second an old mypyc never calls __init__.
+    option = "allow_interpreted_subclasses" if older(installed("mypy"), "2.5") else "serializable"
+    mark = f"\nfrom {PACKAGE}.compiling.marks import mypyc_attr\n@mypyc_attr({option}=True)\n"
+    return _ABOVE_A_CLASS.sub(mark.encode(), source)
 
 
 def _try_out(copy: str, made: Path) -> str:
@@ -124,6 +131,7 @@ def _run(copy: str, module: str, *arguments: str) -> tuple[int, str]:
     done = subprocess.run(
         [sys.executable, "-m", f"{PACKAGE}.{module}", *arguments],
         cwd=copy,
+        env=os.environ | {"PYTHONHASHSEED": "0"},  # mypyc takes the modules in the order of a set.
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         errors="replace",

@@ -43,7 +43,9 @@ class Anchor:
             weights = self._one_foot(weights, sensed)
         elif self._mode == "desired_force" and (any(weights) or not sensed):
             weights = self._as_desired(desired_forces or [None] * len(weights))
-        total = sum(weights)
+        total = 0.0
+        for weight in weights:  # `sum` is not compiled.
+            total += weight
         return [weight / total for weight in weights] if total else weights
 
     def _one_foot(self, weights: list[float], sensed: bool) -> list[float]:

@@ -1,13 +1,18 @@
 """The result of one step. This module is never compiled, so that an estimate is a dataclass like any other."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum
+from typing import Any
 
 from ..model.kinematics import Posture
 from ..model.vectors import Quaternion, Vector, add_scaled
 from . import derived
 from .contacts import Reading
 from .sigmas import Sigmas
+
+_plain: Callable[[Any], Any] = tuple
+"""A user may have put a list or an array in a field, where compiled code needs a tuple."""
 
 
 class Status(Enum):
@@ -60,19 +65,19 @@ class Estimate:
     @property
     def orientation_xyzw(self) -> Quaternion:
         """Of the base, in the odometry frame."""
-        return derived.base_orientation(self.imu_orientation_xyzw, self.posture)
+        return derived.base_orientation(_plain(self.imu_orientation_xyzw), self.posture)
 
     @property
     def linear_velocity(self) -> Vector:
         """Of the base's origin, in the base frame."""
         return derived.base_velocity(
-            self.imu_velocity, self.gyro, self.posture, self._earlier, self._per_second
+            _plain(self.imu_velocity), _plain(self.gyro), self.posture, self._earlier, self._per_second
         )
 
     @property
     def angular_velocity(self) -> Vector:
         """Of the base, in the base frame."""
-        return derived.base_rate(self.gyro, self.posture, self._earlier, self._per_second)
+        return derived.base_rate(_plain(self.gyro), self.posture, self._earlier, self._per_second)
 
     @property
     def anchor(self) -> Vector:
@@ -88,9 +93,9 @@ class Estimate:
     def com_velocity(self) -> Vector:
         """In the odometry frame."""
         return derived.com_velocity(
-            self.imu_orientation_xyzw,
-            self.imu_velocity,
-            self.gyro,
+            _plain(self.imu_orientation_xyzw),
+            _plain(self.imu_velocity),
+            _plain(self.gyro),
             self.posture,
             self._earlier,
             self._per_second,
@@ -100,7 +105,7 @@ class Estimate:
     def dcm(self) -> Vector:
         """The divergent component of motion, c + c' / sqrt(g / h), with h the CoM's height over the anchor."""
         return add_scaled(
-            self.com, derived.time_constant(self.tilt, self._anchor, self.posture), self.com_velocity
+            self.com, derived.time_constant(_plain(self.tilt), self._anchor, self.posture), self.com_velocity
         )
 
     @property
@@ -140,8 +145,4 @@ class Estimate:
 
     def placed(self, point: Vector) -> Vector:
         """A point of the IMU frame, in the odometry frame."""
-        return derived.placed(self.imu_position, self.imu_orientation_xyzw, point)
-
-    def degrade(self, reason: str) -> None:
-        """Mark it as spoilt by a fault whose effect cannot be measured."""
-        self.status, self.sigmas, self.reason = Status.DEGRADED, self.sigmas.degraded(), reason
+        return derived.placed(_plain(self.imu_position), _plain(self.imu_orientation_xyzw), point)

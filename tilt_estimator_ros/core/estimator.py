@@ -11,8 +11,9 @@ from .arguments import Arguments, checked_vector
 from .estimate import Estimate
 from .feet import Feet
 from .fusion import Fusion
-from .observer import Gains
+from .observer import GAINS, Gains
 from .sample import Sample
+from .snapshot import Snapshot
 
 
 class Estimator:
@@ -22,7 +23,7 @@ class Estimator:
         self._parameters = parameters
         self.kinematics = Kinematics(urdf, parameters)
         self._arguments = Arguments(self.kinematics, parameters)
-        self._gains = Gains(*(parameters[f"gains.{name}"] for name in Gains._fields))
+        self._gains = Gains(*(parameters[name] for name in GAINS))
         self._time = 0.0
         self.reset()
 
@@ -33,9 +34,8 @@ class Estimator:
 
     def set_gains(self, alpha1: Any, alpha2: Any, gamma: Any) -> None:
         """Change the paper's gains, keeping the state."""
-        names = [f"gains.{name}" for name in Gains._fields]
-        self._parameters = self._parameters.updated(dict(zip(names, (alpha1, alpha2, gamma), strict=True)))
-        self._gains = Gains(*(self._parameters[name] for name in names))
+        self._parameters = self._parameters.updated(dict(zip(GAINS, (alpha1, alpha2, gamma), strict=True)))
+        self._gains = Gains(*(self._parameters[name] for name in GAINS))
 
     def reset(self, tilt: Any = None) -> None:
         """Start again at the next sample, from the given vertical in the IMU frame or from a guess."""
@@ -64,9 +64,9 @@ class Estimator:
             raise TiltEstimatorError(f"the time {time!r} is not after the last sample's, {last!r}")
         if joints is None and last is None:
             raise TiltEstimatorError("the first sample needs joint positions")
-        return self.advance(float(time), sample)
+        return self.advance(float(time), sample).estimate()
 
-    def advance(self, time: float, sample: Sample) -> Estimate:
+    def advance(self, time: float, sample: Sample) -> Snapshot:
         """`step`, for a sample that has been checked and scaled."""
         posture = None if sample.joints is None else self.kinematics.posture(sample.joints)
         if self._fusion is None:

@@ -23,31 +23,24 @@ from ..model.vectors import (
     dot,
     from_rotation_vector,
     norm,
-    rotate,
     scale,
     sub,
     unit,
     unrotate,
 )
 from . import tuning
+from .blocks import NONE, across, diagonal, matrix, numbers, skew, times_identity, unrotation
 from .period import Period
 
-VELOCITY: Final = slice(0, 3)
-VERTICAL: Final = slice(3, 6)
-GYRO: Final = slice(6, 9)
-ACCEL: Final = slice(9, 12)
-AXES: Final = [(1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0)]
-EYE, EYE_4, EYE_12 = np.eye(3), np.eye(4), np.eye(12)
+EYE: Final = times_identity(1.0)
+EYE_12: Final = np.eye(12)
+OF_VELOCITY: Final = numbers([[EYE, NONE, NONE, NONE]])
+OF_GYRO: Final = numbers([[NONE, NONE, EYE, NONE]])
+"""The Jacobians of measurements of those alone."""
 AT_LIMIT: Final = 0.99
 """A bias is at its limit from this share of it."""
 UNIT_NOISE: Final = 2e-3
 """How firmly |u| = 1 is asked for. Much firmer, and the jitter of the estimate would pass for a turn."""
-
-
-def skew(a: Vector) -> Array:
-    """S(a), such that S(a) b = a x b."""
-    x, y, z = a
-    return np.array(((0.0, -z, y), (z, 0.0, -x), (-y, x, 0.0)))
 
 
 class Spread:
@@ -76,7 +69,7 @@ class Filter:
         self.velocity, self.vertical, self.gyro_bias, self.accel_bias = ZERO, vertical, ZERO, ZERO
         self._gyro_limit, self._accel_limit = gyro_limit, accel_limit
         gyro, accel = min(tuning.GYRO_BIAS, gyro_limit / 3.0), min(tuning.ACCEL_BIAS, accel_limit / 3.0)
-        self.covariance: Array = np.diag(np.repeat((0.0, 0.0, gyro * gyro, accel * accel), 3))
+        self.covariance: Array = _variances(0.0, 0.0, gyro * gyro, accel * accel)
         self._mean_vertical = vertical
 
     def spread(self) -> Spread:
@@ -85,7 +78,7 @@ class Filter:
 
     def doubt(self, velocity: float, vertical: float, gyro_bias: float = 0.0) -> None:
         """Add errors of these sizes, in m/s, rad and rad/s."""
-        self.covariance += np.diag(np.repeat((velocity, vertical, gyro_bias, 0.0), 3) ** 2)
+        self.covariance = self.covariance + _variances(velocity**2, vertical**2, gyro_bias**2, 0.0)
 
     def predict(self, period: Period) -> Array:
         """Follow the IMU over a period. Returns the Jacobian, F."""
@@ -100,14 +93,19 @@ class Filter:
             self._mean_vertical, t / tuning.MEMORY_S, sub(up, self._mean_vertical)
         )
 
-        jacobian, rotation = EYE_12.copy(), np.array([rotate(turn, axis) for axis in AXES])
-        jacobian[VELOCITY, VELOCITY] = jacobian[VERTICAL, VERTICAL] = rotation
-        jacobian[VELOCITY, VERTICAL] = -GRAVITY * t * rotation
-        jacobian[VELOCITY, GYRO] = skew(
-            scale(-t, add_scaled(add_scaled(carried, 0.5, gained), -GRAVITY * t, up))
-        )
-        jacobian[VELOCITY, ACCEL] = -t * EYE
-        jacobian[VERTICAL, GYRO] = skew(scale(-t, up))
+        rotation, swept = unrotation(turn), add_scaled(add_scaled(carried, 0.5, gained), -GRAVITY * t, up)
+        rows = [
+            [
+                rotation,
+                [-GRAVITY * t * each for each in rotation],
+                skew(scale(-t, swept)),
+                times_identity(-t),
+            ],
+            [NONE, rotation, skew(scale(-t, up)), NONE],
+            [NONE, NONE, EYE, NONE],
+            [NONE, NONE, NONE, EYE],
+        ]
+        jacobian = matrix(numbers(rows), 12)
         self.covariance = jacobian.dot(self.covariance).dot(jacobian.T)
         return jacobian
 
@@ -117,60 +115,61 @@ class Filter:
         # A bias at its limit was not learnt but forced there, and must be free to come back.
         forced = norm(self.accel_bias) > AT_LIMIT * self._accel_limit
         gyro, accel = tuning.GYRO_WALK, tuning.ACCEL_BIAS if forced else tuning.ACCEL_WALK
-        self.covariance += EYE_12 * np.array((push, turn, duration * gyro**2, duration * accel**2)).repeat(3)
+        self.covariance = self.covariance + _variances(push, turn, duration * gyro**2, duration * accel**2)
 
-    def legs(self, period: Period, anchor: Vector) -> tuple[Vector, Array]:
-        """The innovation of the legs' mean velocity over the period just predicted, and its Jacobian, H."""
+    def legs(self, period: Period, anchor: Vector) -> tuple[Vector, list[float]]:
+        """The innovation of the legs' mean velocity over the period just predicted, and its Jacobian H, row by row."""
         measured = unrotate(period.turn, add_scaled(period.gained, 1.0 / period.supported, period.travel))
         since = period.duration - period.moment / period.supported
         lost = add_scaled(sub(self.accel_bias, period.accel_bias), GRAVITY, self.vertical)
         expected = add(
             add_scaled(self.velocity, since, lost), cross(anchor, sub(self.gyro_bias, period.gyro_bias))
         )
-        return sub(measured, expected), np.concatenate(
-            (EYE, GRAVITY * since * EYE, skew(anchor), since * EYE), 1
-        )
+        row = [EYE, times_identity(GRAVITY * since), skew(anchor), times_identity(since)]
+        return sub(measured, expected), numbers([row])
 
     def measure(
-        self, innovation: Vector, jacobian: Array, variance: float, tilt: float, learn: bool
+        self, innovation: Vector, jacobian: list[float], variance: float, tilt: float, learn: bool
     ) -> Vector:
         """Take a measurement of the velocity, and |u| = 1 with it. Returns what is left of the innovation.
 
         `tilt` is u's variance. Unless `learn`, the data are suspect: u may take any length, and the biases stay.
         """
-        up, excess = unit(self.vertical), norm(self.vertical) - 1.0
-        rows = np.zeros((4, 12))
-        rows[:3], rows[3, VERTICAL] = jacobian, up
+        rows = matrix([*jacobian, *ZERO, *unit(self.vertical), *ZERO, *ZERO], 12)
         loose = UNIT_NOISE**2 + (2.0 * tilt) ** 2 if learn else 1e6  # A u that is far off has any length.
-        noise, errors = np.array((variance, variance, variance, loose)), np.array((*innovation, -excess))
-        shared = self.covariance.dot(rows.T)
-        total = rows.dot(shared) + noise * EYE_4
-        inverse = np.linalg.inv(total)
-        gain = shared.dot(inverse)
-        if learn:  # A leg that is slightly off the model would pass for a bias about the vertical.
-            axis = np.array(unit(self._mean_vertical))
-            gain[GYRO] -= axis[:, None] * axis.dot(gain[GYRO])
-        else:
-            gain[6:] = 0.0
-        self._apply(gain, errors, shared, total)
-        x, y, z, _ = (noise * inverse.dot(errors)).tolist()
-        return x, y, z
+        # A leg that is slightly off the model would pass for a bias about the vertical.
+        gyro, accel = (across(unit(self._mean_vertical)), EYE) if learn else (NONE, NONE)
+        free = [
+            [EYE, NONE, NONE, NONE],
+            [NONE, EYE, NONE, NONE],
+            [NONE, NONE, gyro, NONE],
+            [NONE, NONE, NONE, accel],
+        ]
+        errors, noise = [*innovation, 1.0 - norm(self.vertical)], [variance, variance, variance, loose]
+        left = self._update(errors, rows, diagonal(noise), matrix(numbers(free), 12))
+        return left[0], left[1], left[2]
 
     def measure_rest(self, mean_gyro: Vector, variance: float) -> None:
         """Take the gyro's mean over a time in which the robot did not turn: it is the bias."""
-        shared = self.covariance[:, GYRO]
-        total = shared[GYRO] + variance * EYE
-        self._apply(shared @ np.linalg.inv(total), np.array(sub(mean_gyro, self.gyro_bias)), shared, total)
+        self._update([*sub(mean_gyro, self.gyro_bias)], matrix(OF_GYRO, 12), diagonal([variance] * 3), EYE_12)
 
-    def _apply(self, gain: Array, innovation: Array, shared: Array, total: Array) -> None:
-        """Joseph's update, which holds for any gain K. `shared` is P H^T, and `total` is S."""
-        half = 0.5 * self.covariance + (0.5 * gain.dot(total) - shared).dot(gain.T)
-        self.covariance = half + half.T
-        c = gain.dot(innovation).tolist()
+    def _update(self, innovation: list[float], rows: Array, noise: Array, free: Array) -> list[float]:
+        """Given H and R, and the projection on what may change. Returns R S^-1 times the innovation."""
+        errors, shared = matrix(innovation, 1), self.covariance.dot(rows.T)
+        inverse = np.linalg.inv(rows.dot(shared) + noise)
+        gain = free.dot(shared).dot(inverse)
+        kept = EYE_12 - gain.dot(rows)  # Joseph's form, which holds for any gain.
+        self.covariance = kept.dot(self.covariance).dot(kept.T) + gain.dot(noise).dot(gain.T)
+        c = gain.dot(errors).T.tolist()[0]
         self.velocity = add(self.velocity, (c[0], c[1], c[2]))
         self.vertical = add(self.vertical, (c[3], c[4], c[5]))
         self.gyro_bias = _within(add(self.gyro_bias, (c[6], c[7], c[8])), self._gyro_limit)
         self.accel_bias = _within(add(self.accel_bias, (c[9], c[10], c[11])), self._accel_limit)
+        return noise.dot(inverse).dot(errors).T.tolist()[0]
+
+
+def _variances(velocity: float, vertical: float, gyro_bias: float, accel_bias: float) -> Array:
+    return diagonal([velocity] * 3 + [vertical] * 3 + [gyro_bias] * 3 + [accel_bias] * 3)
 
 
 def _within(bias: Vector, limit: float) -> Vector:

@@ -24,7 +24,6 @@ from ..model.vectors import (
 from ..settings.parameters import Parameters
 from . import tuning
 from .drop import Drop
-from .estimate import Estimate
 from .feet import Feet, Motion, Stance
 from .guide import Guide
 from .health import GOOD, Health
@@ -36,6 +35,7 @@ from .period import Period
 from .rest import Rest, StandingStart
 from .sample import Sample
 from .sigmas import Sigmas, Uncertainty
+from .snapshot import Snapshot
 
 PERIOD_S: Final = 0.0195
 LONGEST_STEP_S: Final = 0.25
@@ -82,17 +82,17 @@ class Fusion:
 
     def advance(
         self, time: float, dt: float, sample: Sample, posture: Posture | None, gains: Gains
-    ) -> Estimate:
+    ) -> Snapshot:
         """Take a sample. `dt` is 0 at the first."""
         observer, odometry, legs, period = self._observer, self._odometry, self._legs, self._period
         gyro, accel = sub(sample.gyro, self._gyro_offset), sub(sample.accel, self._accel_offset)
         rate, force = sub(gyro, period.gyro_bias), sub(accel, period.accel_bias)
         motion = Motion(rate, force, observer.tilt, observer.velocity, self._sigmas.velocity)
         stance = self._feet.stance(dt if dt <= LONGEST_STEP_S else 0.0, sample, posture, motion)
-        step, measured, postures, health = ZERO, None, self._postures, self._health
+        step, measured, postures, health = ZERO, False, self._postures, self._health
         if 0.0 < dt <= LONGEST_STEP_S:
             turn = self._integrate(dt, gyro, accel, posture, stance, gains)
-            step, measured = legs.displacement(dt), legs.velocity if legs.trust else None
+            step, measured = legs.displacement(dt), legs.trust > 0.0
             if self._standing.still and self._standing.lasts(
                 dt, gyro, self._pick(postures.last.joints), legs.trust
             ):
@@ -101,7 +101,8 @@ class Fusion:
         else:
             legs.place(posture, stance)
         if dt > LONGEST_STEP_S:
-            odometry.settling &= health.status is not GOOD  # A position that was good is kept.
+            if health.status is GOOD:  # A position that was good is kept.
+                odometry.settling = False
             self._gyro, self._accel, dt = Bend(gyro), Bend(accel), 0.001
             postures.add(time, None)
             self.distrust()
@@ -113,14 +114,20 @@ class Fusion:
         health.contradict(stance.trouble, BRIEF_S)
         if period.duration >= PERIOD_S:
             self._review(period, posture)
-        # fmt: off
-        return Estimate(
-            time, health.status, observer.tilt, observer.intermediate, observer.velocity, measured, rate,
-            add(self._gyro_offset, period.gyro_bias), odometry.orientation, odometry.base_position, stance.readings,
-            stance.shares, force, odometry.position, legs.anchor, self._sigmas, postures.last, postures.earlier,
-            postures.per_second, health.reason, add(self._accel_offset, period.accel_bias),
+        biases = add(self._gyro_offset, period.gyro_bias), add(self._accel_offset, period.accel_bias)
+        return Snapshot(
+            time,
+            (rate, force),
+            biases,
+            measured,
+            observer,
+            odometry,
+            legs,
+            stance,
+            postures,
+            health,
+            self._sigmas,
         )
-        # fmt: on
 
     def _integrate(
         self, dt: float, gyro: Vector, accel: Vector, posture: Posture | None, stance: Stance, gains: Gains
@@ -140,7 +147,8 @@ class Fusion:
         period.add_imu(dt, turn, force, (self._gyro.of(gyro), self._accel.of(accel)))
         period.add_legs(dt, scale(dt, legs.velocity), legs.trust, doubt)
         if self._drop and not legs.landed:
-            observer.correct(dt, ZERO, *self._drop.gains(dt, gains.gamma))
+            gains = self._drop.gains(dt, gains.gamma)
+            observer.correct(dt, ZERO, gains.alpha1, gains.alpha2, gains.gamma)
         else:
             alpha1, alpha2 = legs.trust * gains.alpha1, legs.trust * gains.alpha2
             observer.correct(dt, legs.velocity, alpha1, alpha2, max(gains.gamma, guide.gamma), self._pull)

@@ -3,12 +3,10 @@
 from math import sqrt
 from typing import Final
 
-import numpy as np
-
 from ..model.vectors import GRAVITY, ZERO, Vector, add_scaled, dot, norm, scale, sub, unit
 from ..settings.parameters import Parameters
 from . import tuning
-from .filter import AT_LIMIT, Filter, Spread
+from .filter import AT_LIMIT, OF_VELOCITY, Filter, Spread
 from .legs import BRIEF_S, Legs
 from .noise import ImuNoise, LegsNoise, Level
 from .period import Period
@@ -84,7 +82,7 @@ class Guide:
         elif legs.hanging:
             self.mean_velocity = scale(1.0 - t / (2.0 * tuning.MEMORY_S), self.mean_velocity)
             innovation = sub(self.mean_velocity, kalman.velocity)
-            kalman.measure(innovation, np.eye(3, 12), tuning.HANGING_NOISE**2 / t, before.tilt, learn)
+            kalman.measure(innovation, OF_VELOCITY, tuning.HANGING_NOISE**2 / t, before.tilt, learn)
         if legs.trust:
             self.scatter.add(t, legs.scatter)
         drift = sum([block.turned for block in rests if self._rest(block)], 0.0)

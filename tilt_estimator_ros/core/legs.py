@@ -37,11 +37,12 @@ class Legs:
 
     def place(self, posture: Posture | None, stance: Stance) -> None:
         """Start from a posture. The anchor is between the feet, if none is down."""
-        self._before, feet, loaded = posture, len(stance.shares), any(stance.shares)
+        self._before, loaded = posture, any(each.share for each in stance.feet)
         if posture:
             self.anchor = ZERO
-            for sole, spot, share in zip(posture.soles, stance.spots, stance.shares, strict=True):
-                self.anchor = add_scaled(self.anchor, share if loaded else 1.0 / feet, transform(sole, spot))
+            for sole, footing in zip(posture.soles, stance.feet, strict=True):
+                share = footing.share if loaded else 1.0 / len(stance.feet)
+                self.anchor = add_scaled(self.anchor, share, transform(sole.pose, footing.spot))
 
     def follow(
         self,
@@ -56,11 +57,12 @@ class Legs:
         before, self._before, self._expected = self._before, after, expected
         anchor, step, self.overruled_s = ZERO, ZERO, max(self.overruled_s - dt, 0.0)
         trust, scatter, best, keep = 0.0, 0.0, -1.0, SMOOTHING_S / (SMOOTHING_S + dt)
-        for foot, share in enumerate(stance.shares):
+        for foot, footing in enumerate(stance.feet):
+            share = footing.share
             if not share or before is None or after is None:
                 self._residuals[foot] = ZERO
                 continue
-            point, leg = leg_step(turn, before.soles[foot], after.soles[foot], stance.spots[foot])
+            point, leg = leg_step(turn, before.soles[foot].pose, after.soles[foot].pose, footing.spot)
             # Smoothed as a displacement, so that a very short time step cannot make a spike.
             residual = combine(
                 keep, self._residuals[foot], keep / SMOOTHING_S, add_scaled(leg, -dt, expected)

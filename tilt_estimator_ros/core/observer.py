@@ -9,7 +9,7 @@ the second stage in closed form. None of these can diverge, whatever the time st
 """
 
 from math import exp
-from typing import NamedTuple
+from typing import Final
 
 from ..model.vectors import (
     GRAVITY,
@@ -26,13 +26,15 @@ from ..model.vectors import (
     unrotate,
 )
 
+GAINS: Final = ("gains.alpha1", "gains.alpha2", "gains.gamma")
+"""The parameters that hold them."""
 
-class Gains(NamedTuple):
+
+class Gains:
     """The paper's gains. The first stage's error decays as the roots of s^2 + alpha1 s + alpha2."""
 
-    alpha1: float
-    alpha2: float
-    gamma: float
+    def __init__(self, alpha1: float, alpha2: float, gamma: float) -> None:
+        self.alpha1, self.alpha2, self.gamma = alpha1, alpha2, gamma
 
 
 class Observer:
@@ -46,7 +48,7 @@ class Observer:
     def update(self, dt: float, gyro: Vector, accel: Vector, measured_velocity: Vector, gains: Gains) -> None:
         """One step, from y_g, y_a and y_v as means over it."""
         self.predict(dt, from_rotation_vector(scale(dt, gyro)), accel)
-        self.correct(dt, measured_velocity, *gains)
+        self.correct(dt, measured_velocity, gains.alpha1, gains.alpha2, gains.gamma)
 
     def predict(self, dt: float, turn: Quaternion, accel: Vector) -> Vector:
         """Follow the IMU through its rotation `turn`, and return the mean velocity that it gives for the step."""

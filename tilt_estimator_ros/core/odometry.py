@@ -42,8 +42,8 @@ ON_THE_FLOOR: Final = 0.005
 def body_axis(posture: Posture) -> Vector:
     """The direction from between the feet to the root link, in the IMU frame: roughly up, on a robot that is."""
     axis, orientation = posture.root
-    for sole, _ in posture.soles:
-        axis = add_scaled(axis, -1.0 / len(posture.soles), sole)
+    for sole in posture.soles:
+        axis = add_scaled(axis, -1.0 / len(posture.soles), sole.place)
     return unit(axis, rotate(orientation, UP))
 
 
@@ -82,7 +82,7 @@ class Odometry:
         self._rising, up = 0.0, vertical_in(self.orientation)
         if posture is None or (anchor is None and not hanging):
             return
-        lowest = min([dot(sole, up) for sole, _ in posture.soles]) if anchor is None else dot(anchor, up)
+        lowest = min([dot(sole.place, up) for sole in posture.soles]) if anchor is None else dot(anchor, up)
         height = self.position[2] + lowest
         if self._floor is not None and not self.settling and (self._level_ground or self._lost or hanging):
             self._lost = hanging or abs(self._floor - height) > ON_THE_FLOOR
@@ -132,6 +132,6 @@ class Odometry:
             self.orientation = compose(facing, self.orientation)
         path = rotate(correction, sub(self.position, self._first_position))
         x, y, _ = rotate(first, posture.base[0])
-        ground = min(rotate(first, sole)[2] for sole, _ in posture.soles)
+        ground = min(rotate(first, sole.place)[2] for sole in posture.soles)
         self._first_orientation, self._first_position = normalized(first), (-x, -y, -ground)
         self.position = add(self._first_position, path)

@@ -86,8 +86,8 @@ class JointStream(Queued):
             if not age:
                 continue
             if age > self._timeout or now - group.used_at > self._patience() + 3.0 * group.period:
-                usable &= not group.needed
-                self.stale |= group.needed and age > self._timeout
+                if group.needed:
+                    usable, self.stale = False, self.stale or age > self._timeout
             else:
                 positions = self._carried_forward(positions, group, age)
         return positions if usable else None
@@ -140,7 +140,7 @@ class JointStream(Queued):
         if self._fixed_pose.is_in(stamp, values, positions, before, moved):
             self.drop("second", f"of one fixed pose {SECOND_PUBLISHER}", severity="error")
             return False
-        if not moved < LARGEST_JUMP or (moved and not any(values)):
+        if not moved < LARGEST_JUMP or (moved and values[0] == 0.0 and not any(values)):
             vetted = self._vetted(group, stamp, positions)
             if vetted is None:
                 return False

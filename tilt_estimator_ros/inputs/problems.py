@@ -20,12 +20,9 @@ class Problem:
         return f"{self.text}. Set {self.cure}" if self.cure else self.text
 
 
-@dataclass
 class _Entry:
-    problem: Problem
-    seen: float
-    next_said: float = 0.0
-    pause: float = FIRST_REPEAT_S
+    def __init__(self, problem: Problem, seen: float) -> None:
+        self.problem, self.seen, self.next_said, self.pause = problem, seen, 0.0, FIRST_REPEAT_S
 
 
 class Problems:

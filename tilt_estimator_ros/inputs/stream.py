@@ -36,13 +36,17 @@ class Stream:
         """Whether silence is a reading: that of a foot in the air."""
         self.first_stamp = self.stamp = self.received = 0
         """The stamps of the first and the last message, and when the last came."""
-        self.period = 0.0
-        """A running mean."""
+        self._period = 0.0
         self._by_arrival: bool = parameters["time_source"] == "receive"
         self._problems = problems
         self._drops: dict[str, int] = {}
         self._timeout: int = round(parameters["timeout"] * SECOND)
         self._steps = self._shared_stamps = 0
+
+    @property
+    def period(self) -> float:
+        """A running mean. mypyc 1.9 cannot compile a subclass that reads a float attribute of its base."""
+        return self._period
 
     def receive(self, data: bytes, received_ns: int) -> None:
         """Take a message. One that is of no use is dropped and counted."""
@@ -85,7 +89,7 @@ class Stream:
         elif 0 < step < (self._timeout if self.intermittent else SECOND):
             if self._steps < 200:
                 self._steps += 1
-            self.period += (step - self.period) / self._steps
+            self._period += (step - self._period) / self._steps
         self.stamp, self.received = stamp, received
 
 

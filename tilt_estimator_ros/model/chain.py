@@ -38,9 +38,23 @@ def _picked(indices: Sequence[int], values: Sequence[Any]) -> tuple[Any, ...]:
     return tuple([values[i] for i in indices])
 
 
-def _pose(numbers: tuple[float, float, float, float, float, float, float]) -> Pose:
+class Frame:
+    """A pose as one object, for a list: there, compiled code would keep a `Pose` as ten."""
+
+    __slots__ = ("place", "turn")
+
+    def __init__(self, place: Vector, turn: Quaternion) -> None:
+        self.place, self.turn = place, turn
+
+    @property
+    def pose(self) -> Pose:
+        """Both together."""
+        return self.place, self.turn
+
+
+def _frame(numbers: tuple[float, float, float, float, float, float, float]) -> Frame:
     x, y, z, qx, qy, qz, qw = numbers
-    return (x, y, z), (qx, qy, qz, qw)
+    return Frame((x, y, z), (qx, qy, qz, qw))
 
 
 class Chain:
@@ -72,11 +86,11 @@ class Chain:
         """Copied one by one, the views would no longer look into the data."""
         return Chain(*self._arguments)
 
-    def poses(self, joints: Sequence[float]) -> list[Pose]:
+    def frames(self, joints: Sequence[float]) -> list[Frame]:
         """In the order of `places`."""
         self._fill(self._bytes, 0, *self.pick(joints))
         _FORWARD(self._model, self._data, self._q)
-        return [_pose(_NUMBERS(view)) for view in self._views]
+        return [_frame(_NUMBERS(view)) for view in self._views]
 
     def _climb(self, joint: Joint) -> str:
         """Go through a joint backwards: its motion undone, then its origin."""

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from ..errors import TiltEstimatorError
 from ..settings.parameters import Parameters
-from .chain import Chain, Place, Pose, offset
+from .chain import Chain, Frame, Place, Pose, offset
 from .urdf import parse_urdf
 from .vectors import ZERO, Vector, add, rotate
 
@@ -43,7 +43,7 @@ class Posture:
         joints: Positions,
         root: Pose,
         base: Pose,
-        soles: list[Pose],
+        soles: list[Frame],
         com_in_root: Callable[[Positions], Vector],
     ) -> None:
         self.joints, self.root, self.base, self.soles = joints, root, base, soles
@@ -140,8 +140,8 @@ class Kinematics:
         """Where everything is, for positions in the order of `joint_names`."""
         if self._sensors_move:
             self.sensors = self._place_sensors(joints)
-        poses, bodies = self._chain.poses(joints), self._bodies
-        return Posture(joints, poses[0], poses[bodies - 1], poses[bodies:], self._com_in_root)
+        frames, bodies = self._chain.frames(joints), self._bodies
+        return Posture(joints, frames[0].pose, frames[bodies - 1].pose, frames[bodies:], self._com_in_root)
 
     def followers(self, given: set[int]) -> list[tuple[int, int, float, float]]:
         """The mimic joints that `given` lacks but determines: index, source's index, multiplier and offset."""
@@ -169,5 +169,5 @@ class Kinematics:
         }
 
     def _place_sensors(self, joints: Positions) -> list[Pose | None]:
-        poses = [chain.poses(joints)[0] for chain in self._to_sensors]
+        poses = [chain.frames(joints)[0].pose for chain in self._to_sensors]
         return [None if hypot(*place, *turn[:3]) < 1e-12 else (place, turn) for place, turn in poses]

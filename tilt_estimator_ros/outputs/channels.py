@@ -2,7 +2,7 @@
 
 from typing import Final, Protocol
 
-from ..core.estimate import Estimate
+from ..core.snapshot import Snapshot
 from ..errors import TiltEstimatorError
 from ..model.kinematics import Kinematics
 from ..model.urdf import Joint
@@ -39,9 +39,9 @@ class Channel:
         """Whether a message is wanted for this stamp. Asking counts as sending it."""
         return self._pace.due(stamp_ns)
 
-    def encode(self, stamp_ns: int, estimate: Estimate) -> bytes:
+    def encode(self, stamp_ns: int, snapshot: Snapshot) -> bytes:
         """The message."""
-        return self._encoder.encode(stamp_ns, estimate)
+        return self._encoder.encode(stamp_ns, snapshot)
 
 
 def imu_mounting(parameters: Parameters, estimator: Modelled) -> Joint | None:
@@ -74,7 +74,7 @@ def channels(parameters: Parameters, estimator: Modelled) -> list[Channel]:
     table = [
         channel("~/odom", "nav_msgs/msg/Odometry", "odom", messages.Odometry(odom, base),
                 "Pose of `base_frame` in `odom_frame`; twist of its origin, in `base_frame`; covariances."),
-        channel("~/tilt", VECTOR, "tilt", messages.StampedVector(sensor, "tilt"),
+        channel("~/tilt", VECTOR, "tilt", messages.StampedVector(sensor),
                 "The estimated vertical in the IMU frame, as a unit vector."),
         channel("~/imu", "sensor_msgs/msg/Imu", "imu", messages.Imu(sensor),
                 "The IMU frame's orientation in `odom_frame`, the gyro less its bias, the acceleration; covariances."),

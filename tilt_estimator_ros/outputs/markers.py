@@ -5,6 +5,7 @@ from textwrap import wrap
 from typing import Final
 
 from ..core.estimate import Estimate, Status
+from ..core.snapshot import Snapshot
 from ..inputs.stream import SECOND
 from ..model.kinematics import Kinematics
 from ..model.vectors import GRAVITY, UP, ZERO, Vector, add_scaled, compose, rotate
@@ -70,9 +71,9 @@ class Markers(Encoder):
         shapes += [(name, 0, SPHERE) for name in SPHERES]
         self._pack_all, self._pack_text = self._template(shapes).compile(), self._template([]).compile()
 
-    def encode(self, stamp: int, estimate: Estimate) -> bytes:
+    def encode(self, stamp: int, snapshot: Snapshot) -> bytes:
         """An estimate with its own status."""
-        return self.draw(stamp, estimate, estimate.status, estimate.reason)
+        return self.draw(stamp, snapshot.estimate(), snapshot.status, snapshot.reason)
 
     def draw(self, stamp: int, estimate: Estimate | None, status: Status, reason: str) -> bytes:
         """The last estimate, if there is one, with a status that may have changed since."""
@@ -86,9 +87,9 @@ class Markers(Encoder):
         if estimate is None:
             return self._pack_text(*text) + words
         values = [*time, ADD, *_arrow(STATUS_COLOURS[status], estimate.imu_position, self._tilt_length, UP)]
-        for (down, _, force), (sole, turn) in zip(estimate.feet, estimate.posture.soles, strict=True):
-            pushed = rotate(compose(estimate.imu_orientation_xyzw, turn), force)
-            arrow = _arrow(FORCE_COLOUR, estimate.placed(sole), self._per_newton, pushed)
+        for (down, _, force), sole in zip(estimate.feet, estimate.posture.soles, strict=True):
+            pushed = rotate(compose(estimate.imu_orientation_xyzw, sole.turn), force)
+            arrow = _arrow(FORCE_COLOUR, estimate.placed(sole.place), self._per_newton, pushed)
             values += [*time, ADD if down else DELETE, *arrow]
         for name, colour in SPHERES.items():
             values += [*time, ADD, *getattr(estimate, name), *colour]

@@ -5,10 +5,10 @@ from math import inf
 from struct import Struct, pack
 from typing import Final
 
-from ..core.estimate import Estimate
 from ..core.heading import heading_error, upright
 from ..core.odometry import body_axis
 from ..core.sigmas import Sigmas
+from ..core.snapshot import Snapshot
 from ..inputs.stream import SECOND
 from ..model.chain import picker
 from ..model.kinematics import Posture
@@ -41,19 +41,19 @@ _ODOMETRY: Final[Pack] = Struct("<7d288s6d288s").pack
 class Encoder:
     """Writes one topic's messages."""
 
-    def encode(self, stamp: int, estimate: Estimate) -> bytes:
+    def encode(self, stamp: int, snapshot: Snapshot) -> bytes:
         """`stamp` is in ns."""
         raise NotImplementedError
 
 
 class StampedVector(Encoder):
-    """A Vector3Stamped or a PointStamped, which share their layout, of one of the estimate's vectors."""
+    """A Vector3Stamped or a PointStamped, which share their layout, of the tilt or of the estimate's `name`."""
 
-    def __init__(self, frame: str, name: str) -> None:
+    def __init__(self, frame: str, name: str | None = None) -> None:
         self._header, self._name = Header([frame]), name
 
-    def encode(self, stamp: int, estimate: Estimate) -> bytes:
-        vector: Vector = getattr(estimate, self._name)
+    def encode(self, stamp: int, snapshot: Snapshot) -> bytes:
+        vector: Vector = snapshot.tilt if self._name is None else getattr(snapshot.estimate(), self._name)
         return self._header.at(stamp) + _VECTOR(vector[0], vector[1], vector[2])
 
 
@@ -65,13 +65,13 @@ class Imu(Encoder):
         self._sigmas: Sigmas | None = None
         self._angles = self._rates = self._forces = b""
 
-    def encode(self, stamp: int, estimate: Estimate) -> bytes:
-        if (sigmas := estimate.sigmas) is not self._sigmas:
+    def encode(self, stamp: int, snapshot: Snapshot) -> bytes:
+        if (sigmas := snapshot.sigmas) is not self._sigmas:
             self._sigmas, self._angles = sigmas, _covariance([sigmas.tilt, sigmas.tilt, sigmas.heading])
             self._rates, self._forces = _covariance([sigmas.gyro] * 3), _covariance([sigmas.accel] * 3)
-        qx, qy, qz, qw = estimate.imu_orientation_xyzw
-        gx, gy, gz = estimate.gyro
-        ax, ay, az = estimate.accel
+        qx, qy, qz, qw = snapshot.imu_orientation_xyzw
+        gx, gy, gz = snapshot.gyro
+        ax, ay, az = snapshot.accel
         body = _IMU(qx, qy, qz, qw, self._angles, gx, gy, gz, self._rates, ax, ay, az, self._forces)
         return self._header.at(stamp) + body
 
@@ -84,14 +84,13 @@ class Odometry(Encoder):
         self._sigmas: Sigmas | None = None
         self._pose = self._twist = b""
 
-    def encode(self, stamp: int, estimate: Estimate) -> bytes:
-        if (sigmas := estimate.sigmas) is not self._sigmas:
+    def encode(self, stamp: int, snapshot: Snapshot) -> bytes:
+        if (sigmas := snapshot.sigmas) is not self._sigmas:
             self._pose = _covariance([sigmas.position] * 3 + [sigmas.tilt, sigmas.tilt, sigmas.heading])
             self._sigmas, self._twist = sigmas, _covariance([sigmas.velocity] * 3 + [sigmas.gyro] * 3)
-        x, y, z = estimate.position
-        qx, qy, qz, qw = estimate.orientation_xyzw
-        vx, vy, vz = estimate.linear_velocity
-        wx, wy, wz = estimate.angular_velocity
+        x, y, z = snapshot.position
+        qx, qy, qz, qw = snapshot.base_orientation()
+        (vx, vy, vz), (wx, wy, wz) = snapshot.base_twist()
         body = _ODOMETRY(x, y, z, qx, qy, qz, qw, self._pose, vx, vy, vz, wx, wy, wz, self._twist)
         return self._header.at(stamp) + body
 
@@ -108,14 +107,14 @@ class Transforms(Encoder):
         self._alone, self._first = Header([frame or "", root], one), Header([frame or "", root], two)
         self._last = Header([root, footprint or ""], b"" if self._with_root else one)
 
-    def encode(self, stamp: int, estimate: Estimate) -> bytes:
-        posture, imu = estimate.posture, estimate.imu_orientation_xyzw
+    def encode(self, stamp: int, snapshot: Snapshot) -> bytes:
+        posture, imu = snapshot.posture, snapshot.imu_orientation_xyzw
         offset, turn = posture.root
         orientation = compose(imu, turn)
-        root = _pose(add(estimate.imu_position, rotate(imu, offset)), orientation)
+        root = _pose(add(snapshot.imu_position, rotate(imu, offset)), orientation)
         if self._with_root and not (self._with_footprint and self._pace.due(stamp)):
             return self._alone.at(stamp) + root
-        place = unrotate(turn, sub(_between_feet(posture, estimate.tilt), offset))
+        place = unrotate(turn, sub(_between_feet(posture, snapshot.tilt), offset))
         yaw = -heading_error(orientation, upright(unrotate(turn, body_axis(posture))))
         footprint = self._last.at(stamp) + _pose(place, compose(inverse(orientation), from_yaw(yaw)))
         return self._first.at(stamp) + root + footprint if self._with_root else footprint
@@ -134,8 +133,8 @@ class JointStates(Encoder):
         self._pack = template.fixed("I", 0, 0).compile()
         self._pick = picker([all_names.index(name) for name in names])
 
-    def encode(self, stamp: int, estimate: Estimate) -> bytes:
-        return self._pack(*divmod(stamp, SECOND), *self._pick(estimate.posture.joints))
+    def encode(self, stamp: int, snapshot: Snapshot) -> bytes:
+        return self._pack(*divmod(stamp, SECOND), *self._pick(snapshot.posture.joints))
 
 
 def fixed_transform(joint: Joint, prefix: str) -> bytes:
@@ -156,6 +155,7 @@ def _covariance(sigmas: list[float]) -> bytes:
 def _between_feet(posture: Posture, up: Vector) -> Vector:
     """REP-120's origin, in the IMU frame: midway between the soles, at the height of the lowest."""
     middle, lowest = ZERO, inf
-    for sole, _ in posture.soles:
-        middle, lowest = add_scaled(middle, 1.0 / len(posture.soles), sole), min(lowest, dot(sole, up))
+    for sole in posture.soles:
+        middle = add_scaled(middle, 1.0 / len(posture.soles), sole.place)
+        lowest = min(lowest, dot(sole.place, up))
     return add_scaled(middle, lowest - dot(middle, up), up)

@@ -3,7 +3,8 @@
 import numpy as np
 
 from ..bags.output_bag import LONGEST_GAP_S
-from ..core.estimate import Estimate, Status
+from ..core.estimate import Status
+from ..core.snapshot import Snapshot
 from .comparison import Comparison
 from .scoring import lean
 from .stretches import Stretches
@@ -28,10 +29,10 @@ class History:
         self._rows: list[bytes] = []
         self._reasons: list[str | None] = []
 
-    def add(self, stamp_ns: int, estimate: Estimate) -> None:
+    def add(self, stamp_ns: int, snapshot: Snapshot) -> None:
         self._stamps_ns.append(stamp_ns)
-        self._rows.append(self._tables.row(estimate))
-        self._reasons.append(None if estimate.status is Status.GOOD else estimate.reason)
+        self._rows.append(self._tables.row(snapshot.estimate()))
+        self._reasons.append(None if snapshot.status is Status.GOOD else snapshot.reason)
         if len(self._rows) >= BATCH_ROWS:
             self.flush()
 

@@ -63,9 +63,9 @@ class Diagnostics:
             self._details.publish(self._encoded(stamp_ns, rows))
 
     def _state(self, pipeline: Pipeline) -> dict[str, object]:
-        estimate = pipeline.estimate
-        if estimate is None:
+        if pipeline.snapshot is None:
             return {}
+        estimate = pipeline.snapshot.estimate()
         feet = zip(self._feet, estimate.contacts, estimate.loads, strict=True)
         return {
             "tilt sigma (deg)": f"{degrees(estimate.tilt_sigma):.3f}",

@@ -14,7 +14,7 @@ from std_srvs.srv import Trigger
 from tf2_msgs.msg import TFMessage
 
 from ..core.estimate import Status
-from ..core.observer import Gains
+from ..core.observer import GAINS
 from ..errors import TiltEstimatorError
 from ..inputs.cdr import Malformed, read_string
 from ..inputs.problems import Problem, Problems
@@ -94,7 +94,7 @@ class TiltEstimatorNode(Node):  # type: ignore[misc]
 
         def spin() -> None:
             while running():
-                executor.spin_once(timeout_sec=0.2)
+                executor.spin_once()  # The timer ends this wait, or else `wake` does.
 
         if not private.can_wait():
             spin()
@@ -154,7 +154,7 @@ class TiltEstimatorNode(Node):  # type: ignore[misc]
         """Keep the status and the markers true while no estimate goes out. Returns the cause."""
         pipeline, reason = self._pipeline, self._why_silent(now)
         starting = now - self._started < self._settings["startup_timeout"]
-        status = Status.CONVERGING if starting and not (pipeline and pipeline.estimate) else Status.DEGRADED
+        status = Status.CONVERGING if starting and not (pipeline and pipeline.snapshot) else Status.DEGRADED
         if status is not self._diagnostics.status:
             self._diagnostics.announce(status)
         if pipeline:
@@ -171,7 +171,7 @@ class TiltEstimatorNode(Node):  # type: ignore[misc]
         awaited = [each for each in pipeline.streams if each.required and not each.intermittent]
         if absent := [f"{each.topic} ({each.parameter})" for each in awaited if not each.count]:
             return f"no message has come on {', '.join(absent)}"
-        if pipeline.fault and not pipeline.estimate:
+        if pipeline.fault and not pipeline.snapshot:
             return pipeline.fault
         return f"{pipeline.imu.topic}: no usable message for {now - self._sender.sent_at:.1f} s"
 
@@ -219,9 +219,7 @@ class TiltEstimatorNode(Node):  # type: ignore[misc]
             except TiltEstimatorError as error:
                 return SetParametersResult(successful=False, reason=str(error))
             if self._pipeline and gains:
-                self._pipeline.estimator.set_gains(
-                    *(self._settings[f"gains.{name}"] for name in Gains._fields)
-                )
+                self._pipeline.estimator.set_gains(*(self._settings[name] for name in GAINS))
         return SetParametersResult(successful=True)
 
     def _say(self, line: str) -> None:

@@ -43,8 +43,9 @@ class Outlet:
         if self._screen.get_subscription_count() and monotonic() >= self._next_drawing:
             hertz = self._parameters["rates.markers"]
             self._next_drawing = monotonic() + (1.0 / hertz if hertz else 0.0)
-            last = self._sender
-            self._screen.publish(self._markers.draw(last.stamp_ns, last.estimate, status, reason))
+            last = self._sender.snapshot
+            estimate = last.estimate() if last else None
+            self._screen.publish(self._markers.draw(self._sender.stamp_ns, estimate, status, reason))
 
     def look_for_subscribers(self) -> None:
         """Find out which outputs are wanted."""

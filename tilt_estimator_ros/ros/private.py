@@ -36,11 +36,12 @@ def taker(subscription: Any) -> Take:
 def waiter(subscription: Any, context: Any) -> Callable[[int], None]:
     """A function that waits for a message, for at most a number of ns."""
     wait_set, handle = _rclpy.WaitSet(1, 0, 0, 0, 0, 0, context.handle), subscription.handle
+    clear, add, block = wait_set.clear_entities, wait_set.add_subscription, wait_set.wait
 
     def wait(timeout_ns: int) -> None:
-        wait_set.clear_entities()
-        wait_set.add_subscription(handle)
-        wait_set.wait(timeout_ns)
+        clear()
+        add(handle)
+        block(timeout_ns)
 
     return wait
 

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from time import monotonic
 from typing import Protocol
 
-from ..core.estimate import Estimate, Status
+from ..core.estimate import Status
+from ..core.snapshot import Snapshot
 from ..outputs.channels import Channel
 
 Send = Callable[[bytes], None]
@@ -29,21 +30,21 @@ class Sender:
         self.behind = False
         """Whether the sample in hand is too old to publish."""
         self.stamp_ns, self.sent_at = 0, monotonic()
-        self.estimate: Estimate | None = None
+        self.snapshot: Snapshot | None = None
         """The last one that went out: at `sent_at`, on the monotonic clock."""
 
-    def publish(self, stamp_ns: int, estimate: Estimate) -> None:
+    def publish(self, stamp_ns: int, snapshot: Snapshot) -> None:
         """Send one estimate."""
         if self.behind:
             return
-        if estimate.status is not self._announcer.status:
-            self._announcer.announce(estimate.status)
+        if snapshot.status is not self._announcer.status:
+            self._announcer.announce(snapshot.status)
         # All are encoded before any is sent: a send may give the core away, and the caches are cold afterwards.
         messages = [
-            (send, channel.encode(stamp_ns, estimate))
+            (send, channel.encode(stamp_ns, snapshot))
             for channel, send in self.wanted
             if channel.due(stamp_ns)
         ]
         for send, data in messages:
             send(data)
-        self.stamp_ns, self.estimate, self.sent_at = stamp_ns, estimate, monotonic()
+        self.stamp_ns, self.snapshot, self.sent_at = stamp_ns, snapshot, monotonic()

@@ -11,6 +11,7 @@ from footless import G, Run, hops, trot, walk, without_ankle_roll, worn
 
 from tilt_estimator_ros import Estimator, Parameters
 from tilt_estimator_ros.core.feet.friction import Friction
+from tilt_estimator_ros.model.chain import Frame
 from tilt_estimator_ros.model.dynamics import Dynamics
 from tilt_estimator_ros.model.kinematics import Posture
 from tilt_estimator_ros.model.vectors import IDENTITY
@@ -119,7 +120,7 @@ def test_friction_is_learnt_from_a_leg_that_swings_clear_of_the_ground(height, l
     """Offsets average out, a level is bounded, and the other leg carries the robot."""
     friction, levels = Friction(3, [[0, 1], [2]], 5.0), np.array([2.0, 9.0, 3.0])
     left, right = ((0.0, 0.1, height), IDENTITY), ((0.0, -0.1, 0.0), IDENTITY)
-    posture = Posture((), left, left, [left, right], tuple)
+    posture = Posture((), left, left, [Frame(*left), Frame(*right)], tuple)
     for time in np.arange(0, 8, 0.01):
         velocities = np.full(3, 3.0 * np.sin(10 * time))
         surplus = levels * np.sign(velocities) + 1.0 - friction.torques(velocities)

@@ -10,7 +10,7 @@ from ..anchor import Anchor
 from ..contacts import Contact, Wrench, ball_contact
 from ..sample import Sample
 from .efforts import Efforts
-from .stance import Fault, Motion, Stance
+from .stance import Fault, Footing, Motion, Stance
 from .stillness import Stillness
 
 SPAN_S: Final = 0.0035
@@ -52,8 +52,7 @@ class Feet:
             self._held = None
             for contact in self._contacts:
                 contact.lift()
-            count = len(self._contacts)
-            return Stance([(False, 0.0, ZERO)] * count, [0.0] * count, [ZERO] * count)
+            return Stance([Footing(False, 0.0, ZERO, 0.0, ZERO)] * len(self._contacts))
         if self._sensed:
             return self._stand_on(sample.wrenches, sample, posture, motion.tilt)
         span = self._span
@@ -81,15 +80,17 @@ class Feet:
     def _stand_on(
         self, wrenches: Sequence[Wrench | None], sample: Sample, posture: Posture, tilt: Vector
     ) -> Stance:
-        known, readings, weights, spots = False, [], [], []
+        known, soles = False, posture.soles
         for foot, contact in enumerate(self._contacts):
-            sensor, sole = self._kinematics.sensors[foot] if self._sensed else None, posture.soles[foot][1]
-            known |= contact.measure(wrenches[foot], sensor, sole, tilt)
-            readings.append((contact.down, contact.load, contact.force))
-            weights.append(contact.weight)
+            sensor = self._kinematics.sensors[foot] if self._sensed else None
+            known = contact.measure(wrenches[foot], sensor, soles[foot].turn, tilt) or known
+        shares = self._anchor.shares([each.weight for each in self._contacts], known, sample.desired_forces)
+        feet = []
+        for foot, contact in enumerate(self._contacts):
             ball = self._balls[foot]
-            spots.append(ball_contact(ball, sole, tilt) if ball else self._anchor.spot(foot))
-        return Stance(readings, self._anchor.shares(weights, known, sample.desired_forces), spots)
+            spot = ball_contact(ball, soles[foot].turn, tilt) if ball else self._anchor.spot(foot)
+            feet.append(Footing(contact.down, contact.load, contact.force, shares[foot], spot))
+        return Stance(feet)
 
 
 class _Span:

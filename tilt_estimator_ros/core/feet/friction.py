@@ -17,7 +17,7 @@ MEMORY_S: Final = 1.0
 
 def clear_of_the_ground(posture: Posture, up: Vector) -> list[bool]:
     """For each foot, whether it is well above the lowest."""
-    heights = [dot(sole[0], up) for sole in posture.soles]
+    heights = [dot(sole.place, up) for sole in posture.soles]
     least = min(heights) + CLEARANCE
     return [height > least for height in heights]
 

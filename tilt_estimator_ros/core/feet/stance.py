@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 from ...model.vectors import Vector
-from ..contacts import Reading
 
 
 class Motion:
@@ -18,27 +17,27 @@ class Motion:
         self.velocity, self.velocity_sigma = velocity, velocity_sigma
 
 
+class Footing:
+    """One foot. The ground's `force` on it and its contact point, `spot`, are in its sole's frame."""
+
+    __slots__ = ("down", "force", "load", "share", "spot")
+
+    def __init__(self, down: bool, load: float, force: Vector, share: float, spot: Vector) -> None:
+        self.down, self.load, self.force, self.spot = down, load, force, spot
+        self.share = share
+        """Its weight in the anchor. Those of the feet add up to 1, or to 0 with no foot down."""
+
+
 class Stance:
     """The feet at one sample. It may serve the next samples too, so it is only to be read."""
 
-    __slots__ = ("doubt", "readings", "shares", "spots", "trouble")
+    __slots__ = ("doubt", "feet", "trouble")
 
-    def __init__(
-        self,
-        readings: list[Reading],
-        shares: list[float],
-        spots: list[Vector],
-        doubt: float = 0.0,
-        trouble: str = "",
-    ) -> None:
-        self.readings = readings
-        self.shares = shares
-        """Each foot's weight in the anchor. They add up to 1, or to 0 with no foot down."""
-        self.spots = spots
-        """Each foot's contact point, in its sole's frame."""
-        self.doubt = doubt
-        """How fast, in m/s, those points may be moving for all that the source can tell."""
-        self.trouble = trouble
+    def __init__(self, feet: list[Footing]) -> None:
+        self.feet = feet
+        self.doubt = 0.0
+        """How fast, in m/s, the contact points may be moving for all that the source can tell."""
+        self.trouble = ""
         """Why the source cannot tell which feet carry the robot, if it cannot."""
 
 

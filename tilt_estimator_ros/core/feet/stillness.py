@@ -101,8 +101,8 @@ class Stillness:
         if dot(unit(self._weight, axis), axis) < UPRIGHT:
             lift, self.trouble = 0.0, "the feet are not under the robot: it lies, sits or hangs"
         wrenches: list[Wrench] = []
-        for sole, pose, claim in zip(self._soles, posture.soles, claims, strict=True):
-            force = unrotate(pose[1], scale(self._mass * lift * claim / (total + air), up))
+        for sole, frame, claim in zip(self._soles, posture.soles, claims, strict=True):
+            force = unrotate(frame.turn, scale(self._mass * lift * claim / (total + air), up))
             wrenches.append(force + cross(sole.spot, force))
         return wrenches
 
@@ -110,16 +110,16 @@ class Stillness:
         before, self._before = self._before, posture
         if before is None or not span:
             self._accel = self._weight = motion.accel
-            for sole, pose in zip(self._soles, posture.soles, strict=True):
-                sole.place(pose, motion.tilt)
+            for sole, frame in zip(self._soles, posture.soles, strict=True):
+                sole.place(frame.pose, motion.tilt)
             return
         self._accel = _smoothed(self._accel, motion.accel, span / (FORCE_SMOOTHING_S + span))
         self._weight = _smoothed(self._weight, motion.accel, span / (STEP_S + span))
         turn, stillest = from_rotation_vector(scale(span, motion.gyro)), NOISIEST * NOISIEST
         fresh = span / (SMOOTHING_S * self._noise / stillest + span)
         variance = self._noise + motion.velocity_sigma * motion.velocity_sigma
-        for sole, earlier, pose in zip(self._soles, before.soles, posture.soles, strict=True):
-            sole.follow(span, fresh, turn, earlier, pose, motion, variance)
+        for sole, earlier, frame in zip(self._soles, before.soles, posture.soles, strict=True):
+            sole.follow(span, fresh, turn, earlier.pose, frame.pose, motion, variance)
             stillest = min(stillest, dot(sole.velocity, sole.velocity))
         # An impact is no noise, so the level can only creep up.
         self._noise += (
