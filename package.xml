@@ -6,8 +6,9 @@
   <maintainer email="maintainers@users.noreply.tiltestimatorros.example">The tilt_estimator_ros developers</maintainer>
   <license>BSD-3-Clause</license>
 
-  <!-- Compiling is optional. It also needs a newer mypy than rosdep has: see docs/install.md. -->
+  <!-- Compiling the per-sample modules. Without these the package runs uncompiled. -->
   <build_depend>python3-dev</build_depend>
+  <build_depend>python3-mypy</build_depend>
 
   <!-- The node -->
   <exec_depend>ament_index_python</exec_depend>

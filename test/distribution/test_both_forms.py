@@ -94,6 +94,12 @@ def test_every_module_that_should_be_compiled_is():
     assert [file for file in hot_files(ROOT) if module_of(file).__file__.endswith(".py")] == []
 
 
+def test_no_flag_is_changed_in_place():
+    """mypyc 1.9 makes an int of `flag &= a is b`, and raises TypeError only when that line is run."""
+    lines = [line for file in hot_files(ROOT) for line in (ROOT / file).read_text().splitlines()]
+    assert [line for line in lines if re.search(r" [&|^]= (?!dict\b)", line)] == []
+
+
 def test_no_tuple_of_floats_is_marked_final():
     """mypyc 2.5 takes such a constant to be unset, and raises NameError wherever its own module reads it."""
 

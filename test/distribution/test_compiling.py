@@ -106,11 +106,23 @@ def test_binaries_that_do_not_behave_as_the_source_are_not_used(root):
     assert probe(root).startswith("84 py py uncompiled: the binaries failed their trial")
 
 
-@pytest.mark.parametrize("version", ["", "1.9.0"])
-def test_a_missing_or_old_mypy_is_named(tmp_path, monkeypatch, version):
+@pytest.mark.parametrize("version", ["", "1.0.1", "1.19.1"])
+def test_a_missing_or_untested_mypy_is_named(tmp_path, monkeypatch, version):
     monkeypatch.delenv(SWITCH, raising=False)
     monkeypatch.setattr(builder, "installed", lambda _: version)
     assert builder.build(ROOT, tmp_path).endswith(f"or later, and found {version or 'none'}")
+
+
+@pytest.mark.parametrize("version", ["0.942", "1.9.0"])
+def test_the_mypy_of_each_ubuntu_is_taken(monkeypatch, version):
+    monkeypatch.setattr(builder, "installed", lambda _: version)
+    assert builder.missing_tool() == ""
+
+
+def test_binaries_from_another_mypy_are_built_again_but_kept_if_they_cannot_be(root):
+    edit(binaries_in(root) / RECORD, '"mypy": "', '"mypy": "0.')
+    assert run(*COMPILE, cwd=root, CC="no-such-cc") == "" and probe(root) == "84 so so compiled"
+    assert "Compiling 2 modules" in run(*COMPILE, cwd=root)
 
 
 def test_compiled_objects_can_be_pickled_and_tracebacks_give_the_source_s_lines(root):

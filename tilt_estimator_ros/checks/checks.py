@@ -13,7 +13,7 @@ from .evidence import Evidence
 from .forces import Forces, Verdicts
 from .inquiry import Block, Inquiry
 from .laws import ROWS, Fit, Robot
-from .linkage import Array, Work
+from .linkage import Work
 from .search import MOST_MISTAKES
 from .stretches import Stretches
 
@@ -30,7 +30,7 @@ class Checks:
     def __init__(self, parameters: Parameters, kinematics: Kinematics, problems: Problems) -> None:
         self.robot = robot = Robot(kinematics, parameters)
         self._problems, self._inquiry, self._forces = problems, Inquiry(robot), Forces(robot)
-        self._rows: deque[Array] = deque(maxlen=ROWS + 1)
+        self._rows: deque[list[float]] = deque(maxlen=ROWS + 1)
         self._time, self._wait = 0.0, LEAST_ROWS
         self._judging: Work[None] | None = None
         self._searching: Work[None] | None = None
@@ -49,9 +49,9 @@ class Checks:
 
     def add(self, row: list[float]) -> None:
         """Take a row from the recorder."""
-        self._rows.append(np.array(row))
+        self._rows.append(row)
         if self.stretches:
-            self.stretches.add(self._rows[-1])
+            self.stretches.add(np.array(row))
         self._time += row[0]
         self._wait -= 1
         if self._wait <= 0 and not self._judging:

@@ -33,8 +33,10 @@ HOT = [
 ]
 PUBLIC = ["core/estimate.py"]
 """Left as source: a compiled dataclass would refuse an array or a list where it says tuple."""
-OLDEST_MYPY = "0.942"
-"""That of Ubuntu 22.04."""
+MYPY = "2.5"
+"""The one that pip builds with. Later ones are taken too."""
+UBUNTUS_MYPY = ["0.942", "1.9"]
+"""Those of 22.04 and 24.04, which colcon finds. Each old mypyc has faults of its own, so only tested ones are taken."""
 
 _RECIPE = [
     f"{PACKAGE}/{name}.py"
@@ -51,7 +53,7 @@ def build(root: Path, target: Path) -> str:
     if switched_off():
         return f"{SWITCH} is set"
     folder, hot = binaries_in(target), hot_files(root)
-    if isinstance(done := current(folder, root), Finder) and done.files.keys() >= set(map(_module, hot)):
+    if _is_done(folder, root, hot):
         return ""
     sources = _with_imports(root, hot + _RECIPE)
     folder.parent.mkdir(parents=True, exist_ok=True)
@@ -63,7 +65,8 @@ def build(root: Path, target: Path) -> str:
         modules = sorted(
             _module(file.relative_to(made).as_posix()) for file in made.rglob("*") if file.is_file()
         )
-        record = {"modules": modules, "sources": {name: digest(text) for name, text in sources.items()}}
+        digests = {name: digest(text) for name, text in sources.items()}
+        record = {"modules": modules, "sources": digests, "mypy": installed("mypy")}
         (made / RECORD).write_text(json.dumps({"failure": failure} if failure else record, indent=1))
         if folder.exists():
             folder.rename(Path(scratch, "old"))
@@ -86,9 +89,18 @@ def missing_tool() -> str:
         return f"the build found no C compiler ({compiler[0]})"
     if not Path(sysconfig.get_config_var("INCLUDEPY"), "Python.h").is_file():
         return "the build found no Python.h (python3-dev)"
-    if older(version := installed("mypy"), OLDEST_MYPY):
-        return f"the build needs mypy {OLDEST_MYPY} or later, and found {version or 'none'}"
+    version = installed("mypy")
+    if older(version, MYPY) and ".".join(version.split(".")[:2]) not in UBUNTUS_MYPY:
+        return f"the build needs mypy {', '.join(UBUNTUS_MYPY)}, or {MYPY} or later, and found {version or 'none'}"
     return ""
+
+
+def _is_done(folder: Path, root: Path, hot: list[str]) -> bool:
+    """Whether the binaries fit the source, and there is no other mypy to make them with."""
+    done = current(folder, root)
+    if not (isinstance(done, Finder) and done.files.keys() >= set(map(_module, hot))):
+        return False
+    return json.loads((folder / RECORD).read_bytes()).get("mypy") == installed("mypy") or bool(missing_tool())
 
 
 def _compile(sources: dict[str, bytes], hot: list[str], made: Path) -> str:
@@ -108,7 +120,7 @@ def _compile(sources: dict[str, bytes], hot: list[str], made: Path) -> str:
 def _copyable(source: bytes) -> bytes:
     """Let `copy` and `pickle` handle the classes. The mark fills two blank lines, so tracebacks keep their numbers."""
     # The first is a little slower, but with the second an old mypyc never calls __init__.
-    option = "allow_interpreted_subclasses" if older(installed("mypy"), "2.5") else "serializable"
+    option = "allow_interpreted_subclasses" if older(installed("mypy"), MYPY) else "serializable"
     mark = f"\nfrom {PACKAGE}.compiling.marks import mypyc_attr\n@mypyc_attr({option}=True)\n"
     return _ABOVE_A_CLASS.sub(mark.encode(), source)
 

@@ -16,7 +16,7 @@ from pathlib import Path
 PACKAGE = "tilt_estimator_ros"
 SWITCH = "TILT_ESTIMATOR_UNCOMPILED"
 RECORD = "record.json"
-"""What a build leaves: its `modules` and the digests of their `sources`, or its `failure`."""
+"""What a build leaves: its `modules`, the digests of their `sources` and the version of `mypy`, or its `failure`."""
 ROOT = Path(__file__).absolute().parents[2]
 """Not resolved, since colcon's --symlink-install keeps the binaries beside its link to the package."""
 

@@ -49,7 +49,12 @@ def numbers(rows: list[list[Block]]) -> list[float]:
 
 def matrix(values: list[float], columns: int) -> Array:
     """From its numbers, row by row. It cannot be written to."""
-    return np.ndarray((len(values) // columns, columns), np.float64, pack(f"{len(values)}d", *values))
+    return vector(values).reshape(-1, columns)
+
+
+def vector(values: list[float]) -> Array:
+    """From its numbers. It cannot be written to."""
+    return np.frombuffer(pack(f"{len(values)}d", *values))
 
 
 def diagonal(values: list[float]) -> Array:

@@ -29,7 +29,7 @@ from ..model.vectors import (
     unrotate,
 )
 from . import tuning
-from .blocks import NONE, across, diagonal, matrix, numbers, skew, times_identity, unrotation
+from .blocks import NONE, across, diagonal, matrix, numbers, skew, times_identity, unrotation, vector
 from .period import Period
 
 EYE: Final = times_identity(1.0)
@@ -155,17 +155,17 @@ class Filter:
 
     def _update(self, innovation: list[float], rows: Array, noise: Array, free: Array) -> list[float]:
         """Given H and R, and the projection on what may change. Returns R S^-1 times the innovation."""
-        errors, shared = matrix(innovation, 1), self.covariance.dot(rows.T)
+        errors, shared = vector(innovation), self.covariance.dot(rows.T)
         inverse = np.linalg.inv(rows.dot(shared) + noise)
         gain = free.dot(shared).dot(inverse)
         kept = EYE_12 - gain.dot(rows)  # Joseph's form, which holds for any gain.
         self.covariance = kept.dot(self.covariance).dot(kept.T) + gain.dot(noise).dot(gain.T)
-        c = gain.dot(errors).T.tolist()[0]
+        c = gain.dot(errors).tolist()
         self.velocity = add(self.velocity, (c[0], c[1], c[2]))
         self.vertical = add(self.vertical, (c[3], c[4], c[5]))
         self.gyro_bias = _within(add(self.gyro_bias, (c[6], c[7], c[8])), self._gyro_limit)
         self.accel_bias = _within(add(self.accel_bias, (c[9], c[10], c[11])), self._accel_limit)
-        return noise.dot(inverse).dot(errors).T.tolist()[0]
+        return noise.dot(inverse).dot(errors).tolist()
 
 
 def _variances(velocity: float, vertical: float, gyro_bias: float, accel_bias: float) -> Array:

@@ -146,7 +146,7 @@ def _to_count(offset: int) -> int:
 
 
 def _doubles(data: bytes, order: str, offset: int) -> tuple[tuple[float, ...], int]:
-    (count,) = unpack_from(order + "I", data, offset)
+    count: int = unpack_from(order + "I", data, offset)[0]
     start = _to_double(offset + 4) if count else offset + 4
     return unpack_from(f"{order}{count}d", data, start), start + 8 * count
 

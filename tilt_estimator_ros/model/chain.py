@@ -52,7 +52,9 @@ class Frame:
         return self.place, self.turn
 
 
-def _frame(numbers: tuple[float, float, float, float, float, float, float]) -> Frame:
+def frame_of(placement: Any) -> Frame:
+    """From Pinocchio's form."""
+    numbers: tuple[float, float, float, float, float, float, float] = _NUMBERS(placement)
     x, y, z, qx, qy, qz, qw = numbers
     return Frame((x, y, z), (qx, qy, qz, qw))
 
@@ -90,7 +92,7 @@ class Chain:
         """In the order of `places`."""
         self._fill(self._bytes, 0, *self.pick(joints))
         _FORWARD(self._model, self._data, self._q)
-        return [_frame(_NUMBERS(view)) for view in self._views]
+        return [frame_of(view) for view in self._views]
 
     def _climb(self, joint: Joint) -> str:
         """Go through a joint backwards: its motion undone, then its origin."""

@@ -4,7 +4,7 @@ They are the likeliest for the equations of motion. The whole body's six rows su
 the force along a straight knee, or the moment about a joint that the leg lacks.
 """
 
-from math import nan, pi
+from math import nan, pi, remainder, tau
 from typing import Final
 
 import numpy as np
@@ -13,6 +13,7 @@ from ...model.dynamics import Dynamics
 from ...model.kinematics import Array, Kinematics, Positions, Posture
 from ...model.vectors import GRAVITY, ZERO, Vector, combine
 from ...settings.parameters import Parameters
+from ..blocks import vector
 from ..contacts import Wrench
 from ..sample import Sample
 from .audit import Audit
@@ -98,10 +99,9 @@ class Efforts:
     def _estimate(self, span: float, posture: Posture, motion: Motion) -> list[Wrench]:
         """`span` s have passed since the last estimate."""
         past = self._past
-        velocities, needed, efforts = (
-            self._moving(past[0], past[1], past[2]) if len(past) == 3 else self._at_rest(past[-1])
-        )
-        torques = self._scale * efforts
+        now = past[1] if len(past) == 3 else past[-1]
+        speeds, needed = self._moving(past[0], now, past[2]) if len(past) == 3 else self._at_rest(now)
+        velocities, torques = vector(speeds), vector([self._scale * _vetted(each) for each in now.efforts])
         equations = Equations(self._dynamics.jacobian(), needed, torques, self._precisions, self._sizes)
         self.audit.add(span, equations, velocities)
         self.trouble = self.audit.trouble
@@ -115,31 +115,31 @@ class Efforts:
         self._friction.learn(span, -lacking, unloaded, posture, motion.tilt)
         return wrenches
 
-    def _at_rest(self, now: "_Instant") -> tuple[Array, Array, Array]:
+    def _at_rest(self, now: "_Instant") -> tuple[list[float], Array]:
         """The same as `_moving`, while there is nothing to take differences from."""
-        joints, still = np.array(now.joints), np.zeros(len(now.joints))
-        needed = self._dynamics.needed(joints, still, still, now.motion.gyro, now.motion.accel, ZERO)
-        return still, needed, _vetted(np.array(now.efforts))
+        still = [0.0] * len(now.joints)
+        return still, self._dynamics.needed(now.joints, still, still, now.motion.gyro, now.motion.accel, ZERO)
 
-    def _moving(self, first: "_Instant", middle: "_Instant", last: "_Instant") -> tuple[Array, Array, Array]:
-        """The joints' velocities, M a + b and the reported torques, at the middle instant."""
+    def _moving(self, first: "_Instant", middle: "_Instant", last: "_Instant") -> tuple[list[float], Array]:
+        """The joints' velocities, and M a + b, at the middle instant."""
         rate, early, late = 2.0 / (middle.span + last.span), middle.motion, last.motion
-        joints = np.array((first.joints, middle.joints, last.joints))
-        reports = _vetted(np.array((first.velocities, last.velocities, middle.efforts)))
-        steps = (joints[1:] - joints[:-1] + pi) % (
-            2.0 * pi
-        ) - pi  # A joint that passes +-pi has not made a turn.
-        before, after = steps[0] / middle.span, steps[1] / last.span
-        by_positions, by_velocities = rate * (after - before), 0.5 * rate * (reports[1] - reports[0])
-        # Noise, a spike or an uneven stamp makes an acceleration larger, so the smaller of the two is believed.
-        # A velocity that is missing, or filled with a constant, has no say.
-        smaller = (np.abs(by_velocities) < np.abs(by_positions)) & (by_velocities != 0.0)
-        velocities = 0.5 * (before + after)
+        velocities, accelerations = [], []
+        for joint, position in enumerate(middle.joints):
+            before = _short_way(position - first.joints[joint]) / middle.span
+            after = _short_way(last.joints[joint] - position) / last.span
+            by_positions = rate * (after - before)
+            by_velocities = 0.5 * rate * (_vetted(last.velocities[joint]) - _vetted(first.velocities[joint]))
+            velocities.append(0.5 * (before + after))
+            # Noise, a spike or an uneven stamp makes an acceleration larger, so the smaller of the two is believed.
+            # A velocity that is missing, or filled with a constant, has no say.
+            accelerations.append(
+                by_velocities if 0.0 < abs(by_velocities) < abs(by_positions) else by_positions
+            )
         gyro, accel = combine(0.5, early.gyro, 0.5, late.gyro), combine(0.5, early.accel, 0.5, late.accel)
         spin_up = combine(rate, late.gyro, -rate, early.gyro)
-        accelerations = np.where(smaller, by_velocities, by_positions)
-        needed = self._dynamics.needed(joints[1], velocities, accelerations, gyro, accel, spin_up)
-        return velocities, needed, reports[2]
+        return velocities, self._dynamics.needed(
+            middle.joints, velocities, accelerations, gyro, accel, spin_up
+        )
 
     def _solve(self, span: float, equations: Equations, lacking: Array) -> Array:
         """The scaled wrenches that supply what is `lacking`."""
@@ -168,8 +168,13 @@ class _Instant:
         self.joints, self.velocities, self.efforts = joints, velocities, efforts
 
 
-def _vetted(reports: Array) -> Array:
-    return np.where(np.abs(reports) < LARGEST, reports, nan)
+def _vetted(report: float) -> float:
+    return report if abs(report) < LARGEST else nan
+
+
+def _short_way(step: float) -> float:
+    """A joint that passes +-pi has not made a turn."""
+    return step if abs(step) < pi else remainder(step, tau)
 
 
 def _sizes(parameters: Parameters, foot: str) -> list[float]:
