@@ -112,7 +112,7 @@ def test_the_cop_is_the_wrench_moved_to_the_sole_and_is_bounded():
     )
     turn = Rotation.from_rotvec([0.3, 2.0, -1.0])
     wrench = -np.r_[turn.inv().apply(force), turn.inv().apply(np.cross(cop - place, force))]
-    sensor = tuple(place), tuple(turn.as_quat())
+    sensor, wrench = (tuple(place.tolist()), tuple(turn.as_quat().tolist())), wrench.tolist()
     np.testing.assert_allclose(measured(Contact(15.0, 10.0, 0.1, -1.0), wrench, sensor).cop, cop, atol=1e-12)
     assert measured(Contact(15.0, 10.0, 0.1, 1.0), (0, 0, 20, 50, 0, 0)).cop == pytest.approx((0, 0.1, 0))
 

@@ -1,6 +1,5 @@
 """The result of one step. This module is never compiled, so that an estimate is a dataclass like any other."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum
 from typing import Any
@@ -10,9 +9,6 @@ from ..model.vectors import Quaternion, Vector, add_scaled
 from . import derived
 from .contacts import Reading
 from .sigmas import Sigmas
-
-_plain: Callable[[Any], Any] = tuple
-"""A user may have put a list or an array in a field, where compiled code needs a tuple."""
 
 
 class Status(Enum):
@@ -146,3 +142,8 @@ class Estimate:
     def placed(self, point: Vector) -> Vector:
         """A point of the IMU frame, in the odometry frame."""
         return derived.placed(_plain(self.imu_position), _plain(self.imu_orientation_xyzw), point)
+
+
+def _plain(values: Any) -> Any:
+    """A user may have put a list or an array in a field, where compiled code needs a tuple of floats."""
+    return values if type(values) is tuple else tuple(map(float, values))

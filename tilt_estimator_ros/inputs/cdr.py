@@ -166,6 +166,6 @@ def _names(data: bytes, order: str, offset: int) -> tuple[tuple[str, ...], int]:
     offset, names = offset + 4, []
     for _ in range(count):
         end = _skip_string(data, order, offset)
-        names.append(data[offset + 4 : end - 1].decode(errors="replace"))
+        names.append(data[offset + 4 : end].removesuffix(b"\0").decode(errors="replace"))
         offset = _to_count(end)
     return tuple(names), offset
