@@ -38,7 +38,7 @@ def test_euler_angles_at_gimbal_lock_still_give_the_rotation(pitch):
 
 
 def test_the_helpers_agree_with_scipy():
-    for first, second in zip(ANGLES[::2], ANGLES[1::2], strict=True):
+    for first, second in zip(ANGLES[::2].tolist(), ANGLES[1::2].tolist(), strict=True):
         p, q = vectors.from_rotation_vector(tuple(first)), vectors.from_rotation_vector(tuple(second))
         P, Q = Rotation.from_rotvec(first), Rotation.from_rotvec(second)
         np.testing.assert_allclose(
