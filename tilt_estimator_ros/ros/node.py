@@ -94,7 +94,7 @@ class TiltEstimatorNode(Node):  # type: ignore[misc]
 
         def spin() -> None:
             while running():
-                executor.spin_once()  # The timer ends this wait, or else `wake` does.
+                executor.spin_once()
 
         if not private.can_wait():
             spin()
@@ -111,7 +111,7 @@ class TiltEstimatorNode(Node):  # type: ignore[misc]
             while running():
                 feeder.serve(wait, self._busy, TICK_S)
                 self._on_timer()
-        executor.wake()
+        executor.create_task(lambda: None)  # `spin_once` returns only after work, and `wake` is none.
         thread.join()
 
     def _begin(self, urdf: str) -> None:
