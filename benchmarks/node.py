@@ -76,7 +76,7 @@ class Player:
         self._send = {topic: private.sender(publisher) for topic, publisher in publishers.items()}
         qos = QoSProfile(depth=2000, reliability=ReliabilityPolicy.BEST_EFFORT)
         odometry, *others = (
-            node.create_subscription(message_class(kind), topic, print, qos)
+            node.create_subscription(message_class(kind), topic, lambda _: None, qos)
             for topic, kind in OUTPUTS.items()
         )
         self._take, self._wait = private.taker(odometry), private.waiter(odometry, node.context)

@@ -5,7 +5,7 @@ from time import time_ns
 
 import pytest
 from stilts import Motion
-from wire import messages_of
+from wire import Message, messages_of
 
 from tilt_estimator_ros.outputs.channels import channels
 from tilt_estimator_ros.pipeline import Pipeline
@@ -22,14 +22,14 @@ class Loop:
     def __init__(self):
         parameters = RUN.parameters.updated({"max_latency": 30.0})
         self.status, self.events, self.empty_takes = None, [], 0
-        sender = Sender(self)
+        self.sender = sender = Sender(self)
         pipeline = Pipeline(RUN.urdf, parameters, sender.publish, lambda _: None)
         sender.wanted = [(channels(parameters, pipeline.estimator)[0], lambda _: self.events.append("odom"))]
         self.feeder = Feeder(pipeline.imu, parameters, sender, lambda: None, None)
         self.feeder.timed = self.feeder.one_publisher = True
-        self._queues = {each.topic: deque() for each in pipeline.streams}
+        self.queues = {each.topic: deque() for each in pipeline.streams}
         for stream in pipeline.streams:
-            self.feeder.attach(stream, lambda queue=self._queues[stream.topic]: self._take(queue))
+            self.feeder.attach(stream, lambda queue=self.queues[stream.topic]: self._take(queue))
         self._messages, self._number = iter(messages_of(RUN)), 0
 
     def announce(self, status):
@@ -47,14 +47,14 @@ class Loop:
                 "publication_sequence_number": self._number,
             }
             for message in self._messages:
-                if message.topic in self._queues:
-                    self._queues[message.topic].append((message.data, info))
+                if message.topic in self.queues:
+                    self.queues[message.topic].append((message.data, info))
                 if message.topic == "imu":
                     break
             self.feeder.work(patient=True)
 
     def _take(self, queue):
-        self.empty_takes += not queue and queue is not self._queues["imu"]
+        self.empty_takes += not queue and queue is not self.queues["imu"]
         return queue.popleft() if queue else None
 
 
@@ -62,9 +62,8 @@ def test_each_sample_is_sent_and_a_new_status_goes_first():
     loop = Loop()
     loop.play(200)
     assert loop.events.count("odom") == 200
-    assert [each for each in loop.events if each != "odom"] == ["converging", "good"] and loop.events[
-        0
-    ] != "odom"
+    assert [each for each in loop.events if each != "odom"] == ["converging", "good"]
+    assert loop.events[0] == "converging"
 
 
 def test_once_the_topics_are_known_no_empty_queue_is_asked():
@@ -87,3 +86,18 @@ def test_losses_are_counted_only_where_messages_are_numbered(step, lost):
     loop = Loop()
     loop.play(10, step=step)
     assert loop.feeder.lost == lost
+
+
+@pytest.mark.parametrize("timed", [True, False])
+def test_what_waits_beside_a_sample_serves_it_unless_known_to_have_come_later(timed):
+    loop, without_yaw = Loop(), Loop()
+    loop.feeder.timed = timed
+    for each in (loop, without_yaw):
+        each.play(10)
+    yaw = Message("planner/yaw", 0.0, 0.0, 1.0)
+    loop.queues[yaw.topic].append((yaw.data, {"received_timestamp": time_ns() + 4 * 10**9}))
+    for each in (loop, without_yaw):
+        each.play(1)
+    assert (
+        loop.sender.snapshot.base_orientation() == without_yaw.sender.snapshot.base_orientation()
+    ) == timed

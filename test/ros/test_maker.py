@@ -4,6 +4,7 @@ import signal
 import subprocess
 import sys
 import time
+from functools import partial
 from itertools import count, cycle, islice
 
 import numpy as np
@@ -68,7 +69,8 @@ def test_unitree_messages_give_the_replays_estimate(robot, tmp_path, monkeypatch
             send(message)
             until(lambda sent=sent: odometry.count() + 40 > sent)
         until(lambda: odometry.count() == len(stream))
-        assert robot.node.count_publishers(f"{robot.namespace}/lowstate") == 1
+        publishers = partial(robot.node.get_publishers_info_by_topic, f"{robot.namespace}/lowstate")
+        until(lambda: [each.node_name for each in publishers()] == ["robot"])
         maker.stdin.close()
         assert maker.wait(PATIENCE_S) == 0
 

@@ -19,6 +19,7 @@ from std_srvs.srv import Trigger
 from stilts import G, Motion
 from wire import START, Message, Played, mapped, messages_of, nanoseconds, spoil
 
+from tilt_estimator_ros.ros.intake import arrivals_are_timed
 from tilt_estimator_ros.ros.node import TiltEstimatorNode
 from tilt_estimator_ros.settings.parameters import definitions_for
 
@@ -39,6 +40,8 @@ def test_it_gives_the_offline_estimate_and_tf_to_the_root(robot, reliability):
         STREAM,
         "joint_states",
         lambda m: [Message("planner/yaw", m.time, m.came, yaws[round(m.time * 200)]), m],
+        # With no times of arrival, a backlog hides which sample a later yaw belongs to.
+        end=np.inf if arrivals_are_timed() else 0.001,
     )
     robot.start(*robot.files(RUN, base_frame="head"))
     odometry, tf = robot.listen("tilt_estimator/odom", ODOMETRY), robot.listen("tf", "tf2_msgs/msg/TFMessage")

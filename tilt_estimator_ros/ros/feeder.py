@@ -52,7 +52,7 @@ class Feeder:
         """Those that never reached the node. None unless the middleware numbers them: Cyclone DDS does not."""
         self.one_publisher = False
         self.timed = False
-        """Whether every message comes with its time of arrival. Through Humble's executors, the IMU's do not."""
+        """Whether every message comes with its time of arrival. If not, each is timed as it is handed over."""
         self._behind_since = self._sequence = self._untimed = 0
         self._transit = 2**63
 

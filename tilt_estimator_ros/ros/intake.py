@@ -9,6 +9,7 @@ from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.qos_overriding_options import QoSOverridingOptions
 from rclpy.subscription import Subscription
+from rclpy.utilities import get_rmw_implementation_identifier
 
 from ..errors import TiltEstimatorError
 from ..inputs.stream import Stream
@@ -18,6 +19,11 @@ from . import private
 from .feeder import DEPTH, Feeder, Info
 
 CALLBACKS_GET_INFO = hasattr(Subscription, "CallbackType")
+
+
+def arrivals_are_timed() -> bool:
+    """Cyclone DDS gives the time of the take instead, by which the IMU's message would always be the first to come."""
+    return "cyclonedds" not in get_rmw_implementation_identifier()
 
 
 def message_class(name: str) -> Any:
@@ -68,7 +74,7 @@ def subscribe(node: Any, streams: list[Stream], feeder: Feeder, lock: RLock, imu
     """Lead each stream's topic to the feeder. Returns the subscription of the first, which is the IMU's."""
     direct = private.can_take()
     others = Gate(closed=direct)
-    feeder.timed = CALLBACKS_GET_INFO
+    feeder.timed = CALLBACKS_GET_INFO and arrivals_are_timed()  # Humble's executors do not pass them on.
 
     def connect(stream: Stream, group: Gate) -> Any:
         def with_info(data: bytes, info: Info) -> None:

@@ -30,7 +30,7 @@ from . import private
 from .declaration import declare
 from .diagnostics import LATCHED, Diagnostics
 from .feeder import Feeder, Retime
-from .intake import Gate, subscribe
+from .intake import Gate, arrivals_are_timed, subscribe
 from .outlet import Outlet
 from .sender import Sender
 from .sim_clock import SimClock
@@ -106,7 +106,7 @@ class TiltEstimatorNode(Node):  # type: ignore[misc]
             self._on_timer()
             sleep(TICK_S)
         if feeder := self._feeder:
-            feeder.timed = True
+            feeder.timed = arrivals_are_timed()
             wait = private.waiter(self._imu_subscription, self.context)
             while running():
                 feeder.serve(wait, self._busy, TICK_S)
