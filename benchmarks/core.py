@@ -1,4 +1,4 @@
-"""One step of the library, kinematics included, against GTSAM's invariant EKF, which is C++. Needs `pip install gtsam`.
+"""One step of the library, kinematics included, against GTSAM's invariant EKF, which is C++. Needs gtsam 4.3.
 
 python benchmarks/core.py
 """

@@ -10,9 +10,8 @@ from setuptools import setup
 MYPY = ["--config-file=", "--no-site-packages", "--ignore-missing-imports", "--follow-imports=silent"]
 # A fused multiply-add, as on ARM, would round otherwise than Python. A new compiler's warnings do no harm.
 C_FLAGS = [] if sys.platform == "win32" else ["-ffp-contract=off", "-Wno-error"]
-if (
-    sys.platform == "linux"
-):  # Calls go straight to their functions, and not through a table that has gone cold.
+if sys.platform == "linux":
+    # Calls go straight to their functions, and not through a table that has gone cold.
     C_FLAGS += ["-fno-semantic-interposition", "-fno-plt"]
 
 if __name__ == "__main__":

@@ -42,7 +42,7 @@ class ImuListener:
         """The stamps have started again."""
 
     def on_break(self) -> None:
-        """_Readings were lost or false, though their stamps do not show it."""
+        """Samples were lost or false, though their stamps do not show it."""
 
 
 class ImuStream(Stream):
