@@ -19,10 +19,10 @@ from pathlib import Path
 from struct import pack, unpack_from
 from tempfile import TemporaryDirectory
 
-os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+from tilt_estimator_ros.ros.loopback import stay_on_loopback
+
+stay_on_loopback()
 os.environ["ROS_DOMAIN_ID"] = str(1 + os.getpid() % 100)
-if os.environ.get("ROS_DISTRO") == "humble":
-    os.environ["ROS_LOCALHOST_ONLY"] = "1"
 
 import numpy as np
 import rclpy

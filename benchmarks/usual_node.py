@@ -11,6 +11,8 @@ from rclpy.signals import SignalHandlerOptions
 from sensor_msgs.msg import Imu, JointState
 from tf2_msgs.msg import TFMessage
 
+from tilt_estimator_ros.ros.loopback import stay_on_loopback
+
 
 class UsualNode(Node):
     """Typed subscriptions, typed publishers and `rclpy.spin`."""
@@ -36,6 +38,7 @@ class UsualNode(Node):
 
 
 if __name__ == "__main__":
+    stay_on_loopback()
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     rclpy.spin(UsualNode())

@@ -8,12 +8,8 @@ from launch.launch_context import LaunchContext
 from launch.launch_description import LaunchDescription
 from launch_ros.actions import Node
 
-from tilt_estimator_ros.ros.launch_setup import (
-    LaunchSetup,
-    declarations,
-    interrupt_held,
-    loopback_environment,
-)
+from tilt_estimator_ros.ros.launch_setup import LaunchSetup, declarations, interrupt_held
+from tilt_estimator_ros.ros.loopback import loopback_environment
 
 NAMES = ("namespace", "node_name", "frame_prefix", "rviz", "use_sim_time")
 STARTUP_S = 60.0  # The player generates its walk first.
@@ -36,4 +32,4 @@ def processes(context: LaunchContext) -> list[Action]:
     ]
     nodes = [setup.state_publisher(), *ours, *([setup.rviz()] if setup.with_rviz else [])]
     # Made-up sensor data must not reach a robot on the network.
-    return [Node(**each, additional_env=loopback_environment(), on_exit=Shutdown()) for each in nodes]
+    return [Node(**each, env=loopback_environment(), on_exit=Shutdown()) for each in nodes]

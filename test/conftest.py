@@ -3,11 +3,10 @@ import os
 import pytest
 
 from tilt_estimator_ros.compiling import loader
+from tilt_estimator_ros.ros.loopback import stay_on_loopback
 
 # Set before anything imports rclpy, and inherited by every process that a test starts.
-os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
-if os.environ.get("ROS_DISTRO") == "humble":
-    os.environ["ROS_LOCALHOST_ONLY"] = "1"
+stay_on_loopback()
 worker = os.environ.get("PYTEST_XDIST_WORKER")  # gw0, gw1 and so on, which must not hear each other.
 os.environ["ROS_DOMAIN_ID"] = str(1 + (os.getppid() + 10 * int(worker[2:]) if worker else os.getpid()) % 100)
 os.environ["ROS_PYTHON_CHECK_FIELDS"] = "1"

@@ -32,6 +32,7 @@ from std_msgs.msg import String
 
 from tilt_estimator_ros.demo.discovery import meet
 from tilt_estimator_ros.demo.player import Player
+from tilt_estimator_ros.ros.loopback import loopback_environment
 from tilt_estimator_ros.settings.parameter_file import dump_parameters
 from tilt_estimator_ros.sim.kinematic import kinematic_walk
 
@@ -41,6 +42,7 @@ RECORDER = f"""#!{sys.executable}
 import json, os, pathlib, signal, sys
 signal.signal(signal.SIGINT, lambda *_: os._exit(0))
 record = pathlib.Path(pathlib.Path(sys.argv[0]).name)
+record.with_suffix(".env").write_text(json.dumps(dict(os.environ)))
 record.write_text(json.dumps(sys.argv[1:]))
 record.rename(record.with_suffix(".json"))
 signal.alarm(300)
@@ -205,6 +207,26 @@ def test_a_replay_starts_everything_on_the_bags_clock(launch, node, tmp_path):
     assert f"__ns:=/{SPACE}" in publisher
     assert publisher_values["robot_description"] == URDF
     assert rviz_values["use_sim_time"] is publisher_values["use_sim_time"] is True
+
+
+@pytest.mark.parametrize(
+    ("arguments", "confined"),
+    [
+        (["demo.launch.py"], True),
+        (["replay.launch.py", "bag:=."], True),
+        (["replay.launch.py", "bag:=.", "network:=true"], False),
+    ],
+)
+def test_made_up_and_recorded_data_stay_on_loopback_unless_asked(
+    arguments, confined, launch, node, tmp_path, monkeypatch
+):
+    monkeypatch.setenv("CYCLONEDDS_URI", users := os.environ["CYCLONEDDS_URI"] + ",")
+    programs = ["rviz2", "robot_state_publisher", *(["ros2"] if arguments[1:] else [])]
+    with launch(*arguments, f"namespace:={SPACE}"):
+        for program in programs:
+            recorded(node, tmp_path / f"{program}.json")
+            given = json.loads((tmp_path / f"{program}.env").read_text())["CYCLONEDDS_URI"]
+            assert given == (loopback_environment()["CYCLONEDDS_URI"] if confined else users)
 
 
 def test_the_demo_walks_with_no_other_input(launch, node, tmp_path):

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..errors import TiltEstimatorError
+from ..ros.loopback import stay_on_loopback
 from ..signals import signals_held
 
 if TYPE_CHECKING:  # What is slow to import waits until `main` can take a Ctrl-C quietly.
@@ -33,6 +34,7 @@ def main(argv: list[str] | None = None) -> int:
     out = parser.parse_args(argv).out
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that the node is stopped too.
     try:
+        stay_on_loopback()
         with signals_held():
             from .run import demonstrate
         demonstrate(generate_walk(), out)

@@ -17,7 +17,6 @@ from rclpy.signals import SignalHandlerOptions
 from tqdm import tqdm
 
 from ..errors import TiltEstimatorError
-from ..ros.launch_setup import loopback_environment
 from ..sim.recording import Recording
 from .discovery import meet
 from .player import Player
@@ -32,7 +31,7 @@ _MOST_SILENCES = 4
 def run_live(recording: Recording, node_arguments: Sequence[str]) -> np.ndarray:
     """Return the node's `~/odom` as TUM rows, `time x y z qx qy qz qw`. The arguments follow --ros-args."""
     # A domain and a namespace of its own keep the walk from any other node on this machine.
-    os.environ.update(loopback_environment(), ROS_DOMAIN_ID=str(1 + os.getpid() % 100))
+    os.environ["ROS_DOMAIN_ID"] = str(1 + os.getpid() % 100)
     namespace = f"/demo_{os.getpid()}"
     arguments = ["--ros-args", "-r", f"__ns:={namespace}", "-r", "/tf:=tf", *node_arguments]
     # The demo judges the estimate, and not how busy the machine is.

@@ -5,6 +5,8 @@ import signal
 import time
 from collections.abc import Callable
 
+from ..ros.loopback import stay_on_loopback
+
 _SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 
@@ -12,6 +14,7 @@ def main() -> None:
     """Stamps start from the system's clock. With use_sim_time, this is also the source of /clock."""
     _on_signal(lambda: os._exit(0))  # Until ROS is started, there is nothing to tidy up.
     signal.pthread_sigmask(signal.SIG_UNBLOCK, _SIGNALS)  # The launch file blocks Ctrl-C while Python starts.
+    stay_on_loopback()
     import rclpy
     from rclpy.signals import SignalHandlerOptions
     from rclpy.time import Time

@@ -69,7 +69,7 @@ class LaunchSetup:
                 raise TiltEstimatorError(f"params: there is no file {files[-1]}")
         overrides = {"urdf": urdf if "://" in urdf else str(_absolute(urdf))} if urdf else {}
         overrides |= {name: arguments[name] for name in ("urdf_arguments", "frame_prefix") if arguments[name]}
-        switches = (_switch(name, arguments[name]) for name in ("rviz", "use_sim_time"))
+        switches = (switch(name, arguments[name]) for name in ("rviz", "use_sim_time"))
         return cls(files, overrides, arguments["namespace"], arguments["node_name"], *switches)
 
     @cached_property
@@ -141,12 +141,6 @@ class LaunchSetup:
         return read_urdf(location, self.parameters["urdf_arguments"]) if location else ""
 
 
-def loopback_environment() -> dict[str, str]:
-    """The variables that keep DDS on this machine. Humble has its own, at which later versions warn."""
-    humble = {"ROS_LOCALHOST_ONLY": "1"} if os.environ.get("ROS_DISTRO") == "humble" else {}
-    return {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_STATIC_PEERS": "", **humble}
-
-
 def interrupt_held() -> str | None:
     """A command's prefix that keeps Ctrl-C waiting until the program unblocks it, where `env` can do that.
 
@@ -164,7 +158,8 @@ def _absolute(path: str) -> Path:
     return Path(os.path.abspath(os.path.expanduser(path)))
 
 
-def _switch(name: str, text: str) -> bool:
+def switch(name: str, text: str) -> bool:
+    """The value of a launch argument that is true or false."""
     if text.lower() not in ("true", "false", "1", "0"):
         raise TiltEstimatorError(f"{name} must be true or false, not {text!r}")
     return text.lower() in ("true", "1")
