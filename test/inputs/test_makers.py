@@ -11,6 +11,7 @@ from wire import Played, messages_of
 from tilt_estimator_ros import TiltEstimatorError
 from tilt_estimator_ros.inputs.cdr import Malformed
 from tilt_estimator_ros.inputs.state_reader import StateReader
+from tilt_estimator_ros.inputs.timing import Envelope
 from tilt_estimator_ros.settings.makers import LAYOUTS
 
 RUN = Motion(3.0, 250.0, stand=0.5, chest=True, turn_rate=0.2).sample().noisy(0.002, 0.05, 0.0, 1e-5)
@@ -100,6 +101,114 @@ def test_a_tick_that_is_no_clock_in_ms_is_named_and_not_used(per_second, words):
     played = play(states_of(RUN, GO, lambda time: round(per_second * time)), GO)
     assert_as_usual(played)
     assert played.says("lowstate: its tick", words) and len(played.stamps) == len(RUN.time)
+
+
+@pytest.mark.parametrize("burst", [0, 40])
+@pytest.mark.parametrize("message", [HG, GO])
+def test_a_counting_tick_is_found_even_if_the_first_messages_come_at_once(message, burst):
+    stream = delayed(states_of(RUN, message, lambda time: round(250 * time)))
+    stream[:burst] = [each.changed(came=stream[burst].came) for each in stream[:burst]]
+    played = play(stream, message)
+    assert played.says("its tick counts messages") and not played.says("delay") and not played.errors
+    assert degrees_between(played["tilt"][-1:], usual()["tilt"][-1:]) < 0.3
+    assert np.diff(played["time"][-100:]).mean() == pytest.approx(0.004, rel=0.01)
+    assert played.estimates[-1].status.value == "good" and (np.diff(played.stamps) > 0).all()
+
+
+@pytest.mark.parametrize(
+    ("slowness", "copies", "in_ms"), [(1.0, 1, False), (3.0, 3, False), (3.0, 1, True)], ids=str
+)
+def test_a_clock_that_adds_one_for_each_state_is_kept(slowness, copies, in_ms):
+    """A robot at 1 kHz; a slow simulator whose bridge repeats each state; one whose user has said what it is."""
+    run = Motion(0.8, 1000.0, stand=9.0).sample().noisy()
+    stream = [
+        each.changed(came=slowness * each.came + 0.001 * copy)
+        for each in states_of(run, HG)
+        for copy in range(copies)
+    ]
+    values = {"state.topic": "lowstate", "state.joints": run.names, "state.tick_in_ms": in_ms}
+    played = Played(run, delayed(stream), KINEMATIC | values)
+    np.testing.assert_allclose(played["time"], run.time, atol=1e-9)
+    assert not played.says("counts messages")
+
+
+def with_another_sender(ahead_ms, start, end=np.inf, burst=0.0, per_second=1000):
+    """A simulator of a robot that lies on its side, whose messages may come several at once."""
+    times = RUN.time[(start <= RUN.time) & (RUN.time < end)].tolist()
+    ticks = [round(per_second * time) - 2500 + ahead_ms for time in times]
+    other = [
+        states(HG)[0].changed(
+            came=time + 0.001 + (-time % burst if burst else 0.0),
+            raw=low_state(HG, tick, (0, 0, 1e-3 * time), (9.8, 0, 0), RUN.joints[0]),
+        )
+        for time, tick in zip(times, ticks, strict=True)
+    ]
+    return play(sorted(states(HG) + other, key=lambda each: each.came))
+
+
+@pytest.mark.parametrize("burst", [0.0, 0.03])
+@pytest.mark.parametrize("start", [0.0, 1.5])
+@pytest.mark.parametrize(("ahead_ms", "per_second"), [(10**6, 1000), (-300, 1000), (300, 1000), (9000, 0)])
+def test_two_senders_are_named_and_never_good(ahead_ms, per_second, start, burst):
+    played = with_another_sender(ahead_ms, start, burst=burst, per_second=per_second)
+    assert any("two senders" in each.text for each in played.errors) and not played.says("its tick ")
+    late = [each for each, stamp in zip(played.estimates, played.stamps, strict=True) if stamp > start + 0.2]
+    assert all(each.status.value != "good" for each in late)
+
+
+def test_the_estimate_stays_with_the_first_sender_and_is_good_again_when_the_second_has_gone():
+    played = with_another_sender(10**6, 0.2, 0.3)
+    assert played.estimates[250].reason == "lowstate has two senders, whose ticks take turns"
+    assert played.estimates[-1].status.value == "good"
+    np.testing.assert_allclose(played["position"], usual()["position"], atol=1e-4)
+
+
+def test_messages_that_swap_places_are_not_two_senders():
+    stream = list(states(HG))
+    for i in range(5, len(stream) - 1, 10):
+        stream[i : i + 2] = [stream[i + 1], stream[i].changed(came=stream[i + 1].came)]
+    played = play(stream)
+    assert not played.errors and played.estimates[-1].status.value == "good"
+
+
+@pytest.mark.parametrize("start", [0.0, 1.0])
+def test_a_growing_delay_is_said_with_its_size(start):
+    queued = [each.changed(came=each.came + np.clip(each.came - start, 0.0, 0.8)) for each in states(HG)]
+    played = play(delayed(queued))
+    assert_as_usual(played)
+    assert played.says("its delay has grown by up to 0.8 s") and played.estimates[-1].status.value == "good"
+
+
+@pytest.mark.parametrize(
+    "came",
+    [lambda t: max(t, 1.8) if t > 1.0 else t, lambda t: t + 5.0 * (t > 1.0), lambda t: max(t, 0.5)],
+    ids=["a stall that is made up", "a pause", "a backlog at the start"],
+)
+def test_a_delay_that_passes_is_not(came):
+    assert play([each.changed(came=came(each.came)) for each in states(HG)]).said == []
+
+
+def test_clocks_that_drift_apart_for_an_hour_show_no_lag():
+    envelope = Envelope()
+    for sent in range(0, 3600 * 10**9, 10**8):
+        envelope.lay(sent, round(1.0005 * sent))
+    assert envelope.lag == 0
+
+
+@pytest.mark.parametrize("motors", [len(RUN.names) - 1, len(RUN.names) + 6])
+def test_a_message_with_another_count_of_motors_is_refused(motors):
+    stream = [
+        each.changed(raw=low_state(BOOSTER, 0, RUN.gyro[i], RUN.accel[i], np.resize(RUN.joints[i], motors)))
+        for i, each in enumerate(states(HG)[:60])
+    ]
+    played = play(stream, BOOSTER)
+    assert not played.estimates
+    assert f"hold {motors} motors, where state.joints names {len(RUN.names) + 3}" in played.errors[0].text
+
+
+@pytest.mark.parametrize("name", ["imu.topic", "joints.topic"])
+def test_a_topic_that_the_makers_message_replaces_is_said_to_be_unused(name):
+    assert play([], **{name: "/secondary"}).says(f"{name} (/secondary) is not used")
 
 
 def test_a_robot_that_starts_again_gives_a_new_estimate_and_later_stamps():

@@ -95,4 +95,5 @@ def _summary(stream: Stream) -> str:
         if span > 0 and not stream.dropped
         else SECOND / (stream.period or SECOND**2)
     )
-    return f"{stream.topic}: {stream.count} messages at {hertz:.0f} Hz, {stream.dropped} dropped"
+    line = f"{stream.topic}: {stream.count} messages at {hertz:.0f} Hz, {stream.dropped} dropped"
+    return f"{line}; {stream.remark}" if stream.remark else line

@@ -79,6 +79,11 @@ class ImuStream(Stream):
         if self._held and self._last and 0 < self._held[0].stamp - self.stamp <= LONGEST_STEP:
             self._release()
 
+    def start_again(self) -> None:
+        """The next stamps do not follow on from the last."""
+        self._last = None
+        self._listener.on_loop()
+
     def _take(self, data: bytes, received_ns: int) -> None:
         stamp, _, values = self._reader.read(data)
         if self._beat:
@@ -161,8 +166,7 @@ class ImuStream(Stream):
         step = held[0].stamp - self.stamp
         if self._last and step < 0:
             self.note("loop", f"its stamps went back by {-step / SECOND:.3f} s, so the estimate starts again")
-            self._last = None
-            self._listener.on_loop()
+            self.start_again()
         elif self._last and step > LONGEST_STEP:
             kept = "the heading and position are kept, and the tilt converges again"
             self.note("jump", f"its stamps jumped ahead by {step / SECOND:.3f} s; {kept}")

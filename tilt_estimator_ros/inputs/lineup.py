@@ -14,7 +14,7 @@ from .joints import JointStream
 from .problems import Problems
 from .state import StateStream
 from .stream import Queued, Stream
-from .timing import SECOND, Envelope
+from .timing import SECOND
 from .wrenches import WrenchStream
 from .yaw import YawStream
 
@@ -47,13 +47,10 @@ class Lineup(ImuListener):
     ) -> None:
         self._listener, self._kinematics = listener, kinematics
         self._joints = JointStream(parameters, kinematics, reports)
-        self._envelope = Envelope() if state_topic(parameters) else None
+        state = StateStream(parameters, reports, self, self._joints) if state_topic(parameters) else None
+        self._envelope = state.envelope if state else None
         """A maker's clock paces the estimate, but means nothing to others: they get stamps on the arrivals' clock."""
-        self.imu: ImuStream = (
-            StateStream(parameters, reports, self, self._joints)
-            if self._envelope
-            else ImuStream(parameters, reports, self)
-        )
+        self.imu: ImuStream = state or ImuStream(parameters, reports, self)
         mode, feet = parameters["anchor.mode"], parameters["feet"]
 
         def wrenches(suffix: str, required: bool) -> list[WrenchStream | None]:
@@ -81,8 +78,8 @@ class Lineup(ImuListener):
         self._stale: list[Queued] = []
         self._began: int | None = None
         self._next_complaint = self._next_review = 0
-        self.fault = ""
-        """Which inputs are missing or stale, in words, if any are."""
+        self.fault = self._missing = ""
+        """Which inputs are missing, stale or in doubt, in words, if any are."""
         self.complete = True
         """Whether the last sample had all the inputs that are required."""
 
@@ -139,6 +136,7 @@ class Lineup(ImuListener):
         stale = [stream for stream in self._queued if stream.stale]
         if stale or self._stale:
             self._find_fault(stale, time, received)
+        self.fault = self.imu.fault or self._missing
         sample = Sample(
             gyro, accel, joints, wrenches, desired, yaw, self._joints.efforts, self._joints.velocities
         )
@@ -168,7 +166,7 @@ class Lineup(ImuListener):
                 stream.complain(received)
         self._stale = stale
         self.complete = not any(each.required for each in stale)
-        self.fault = f"no fresh data on {', '.join(stream.topic for stream in faulty)}" if faulty else ""
+        self._missing = f"no fresh data on {', '.join(stream.topic for stream in faulty)}" if faulty else ""
 
     def _refuse_shared_topics(self) -> None:
         owners: dict[str, str] = {}

@@ -10,13 +10,16 @@ Numbers = tuple[float, ...]
 
 
 class State:
-    """What one message says. `tick` is 0 if it has none."""
+    """What one message says. `tick` is 0 if it has none, and `machine` -1."""
 
     def __init__(self, fields: tuple[Any, ...], plan: "_Plan") -> None:
         self.fields = fields
         """All that was read, by which a repeat is told."""
         self.tick: int = fields[plan.tick] if plan.tick >= 0 else 0
         self.motor_space: int = fields[plan.motor_space] if plan.motor_space >= 0 else 0
+        self.machine: int = fields[plan.machine] if plan.machine >= 0 else -1
+        self.motors = plan.motors
+        """How many the message says that it has. 0 if its slots are a fixed array."""
         self.imu: Numbers = fields[plan.gyro] + fields[plan.accel]
         self.positions: Numbers = fields[plan.positions]
         self.velocities: Numbers = fields[plan.velocities]
@@ -28,23 +31,22 @@ class _Plan:
 
     def __init__(self, layout: Layout, slots: int, data: bytes) -> None:
         self._order = self._format = byte_order(data)
-        self._offset, self._read = 4, 0
+        self._offset, self._read, self.motors = 4, 0, 0
         self._roles: dict[str, list[int]] = {}
         self._size, self._marks = len(data), [(0, data[:2])]
         self._format += "4x"
         for part in layout.parts:
             if isinstance(part, Slots):
-                for slot in range(part.length or self._sequence(data)):
+                self.motors = 0 if part.length else self._sequence(data)
+                for slot in range(part.length or self.motors):
                     self._add(part.fields, slot < slots)
             else:
                 self._add(part, True)
         if not 0 <= len(data) - self._offset < 8:
             raise Malformed(f"{len(data)} bytes in place of {self._offset}")
         self.struct = Struct(self._format)
-        self.tick, self.motor_space = (
-            self._roles.get("tick", [-1])[0],
-            self._roles.get("motor_space", [-1])[0],
-        )
+        self.tick, self.machine = self._index("tick"), self._index("machine")
+        self.motor_space = self._index("motor_space")
         self.gyro, self.accel = self._slice("gyro"), self._slice("accel")
         self.positions, self.velocities = self._slice("position"), self._slice("velocity")
         self.efforts = self._slice("effort")
@@ -75,6 +77,9 @@ class _Plan:
                 self._read += count
             else:
                 self._format += f"{padding + count * width}x"
+
+    def _index(self, role: str) -> int:
+        return self._roles.get(role, [-1])[0]
 
     def _slice(self, role: str) -> slice:
         found = self._roles.get(role)

@@ -34,6 +34,8 @@ class Stream:
         """Whether one message holds all that the topic has to say of an instant."""
         self.intermittent = False
         """Whether silence is a reading: that of a foot in the air."""
+        self.fault = self.remark = ""
+        """Why what it gives cannot be relied on just now, and what it tells of the robot."""
         self.first_stamp = self.stamp = self.received = 0
         """The stamps of the first and the last message, and when the last came."""
         self._period = 0.0

@@ -22,6 +22,8 @@ MEMORY: Final = 1500
 """The period is a mean over about a third of this many messages."""
 PULL: Final = 0.03
 """The share of a message's lateness that is put down to the sensor, which lets the beat follow a drift."""
+DRIFT: Final = 1000
+"""Two sound clocks part by less than one part in this many."""
 
 
 class Envelope:
@@ -31,16 +33,22 @@ class Envelope:
         self._delays: deque[tuple[int, int]] = deque()
         """The arrival and the delay of each recent message that no later one has beaten."""
         self._came = self._last = NEVER
+        self._shortest = -NEVER
+        self.lag = 0
+        """By how much that delay has grown, beyond what the clocks' drift explains."""
 
     def forget(self) -> None:
         """The sender's clock has started again."""
         self._delays.clear()
+        self._shortest, self.lag = -NEVER, 0
 
     def lay(self, sent: int, came: int) -> int:
         """The receiver's time of a message. It goes back only when the receiver's clock starts again."""
         delays, delay = self._delays, came - sent
         if came < self._came - LOOP:
             self._last = NEVER
+        elif came > self._came + LOOP:
+            self._shortest = delay  # A sender that was paused, or a clock that was set, is no queue.
         while delays and delays[-1][1] >= delay:
             delays.pop()
         delays.append((came, delay))
@@ -48,6 +56,8 @@ class Envelope:
             delays.popleft()
         while came - delays[0][0] > SECOND:
             delays.popleft()
+        self._shortest = min(self._shortest + max(came - self._came, 0) // DRIFT, delays[0][1])
+        self.lag = delays[0][1] - self._shortest
         self._came, self._last = came, max(sent + delays[0][1], self._last + LEAST_SPACING)
         return self._last
 

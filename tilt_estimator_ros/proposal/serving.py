@@ -39,10 +39,14 @@ def makers_topic(bag: Bag, urdf_text: str = "") -> MakersTopic | None:
         return None
     topic = max(topics, key=lambda name: bag.topics[name].count)
     message = messages[bag.topics[topic].message_type]
-    used, idle = _slots_in_use(bag, topic, message), {}
+    (used, motors), idle = _slots_in_use(bag, topic, message), {}
     for name in preset_names():
         preset = combine(read_values(preset_path(name)))
-        if state_topic(preset) and preset["state.message"] == message:
+        if (
+            state_topic(preset)
+            and preset["state.message"] == message
+            and motors in (0, len(preset["state.joints"]))
+        ):
             named = {slot for slot, joint in enumerate(preset["state.joints"]) if joint}
             if _fits(preset, urdf_text) if urdf_text else used <= named:
                 idle[name] = sum(slot < max(used, default=0) for slot in named - used)
@@ -63,14 +67,17 @@ def sensorless_source(bag: Bag, joints_topic: str) -> str:
     return "kinematics"
 
 
-def _slots_in_use(bag: Bag, topic: str, message: str) -> set[int]:
-    reader, used = StateReader(LAYOUTS[message], MAX_SLOTS), set[int]()
+def _slots_in_use(bag: Bag, topic: str, message: str) -> tuple[set[int], int]:
+    """With the message's own count of motors, or 0."""
+    reader, used, motors = StateReader(LAYOUTS[message], MAX_SLOTS), set[int](), 0
     for _, _, data in islice(bag.messages([topic]), MESSAGES_READ):
         try:
-            used.update(slot for slot, position in enumerate(reader.read(data).positions) if position)
+            state = reader.read(data)
         except Malformed:
             continue
-    return used
+        used.update(slot for slot, position in enumerate(state.positions) if position)
+        motors = state.motors
+    return used, motors
 
 
 def _fits(preset: Parameters, urdf_text: str) -> bool:

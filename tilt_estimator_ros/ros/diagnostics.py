@@ -90,8 +90,9 @@ class Diagnostics:
         elif now - heard > PERIOD_S or stale:
             level, message = ERROR if stream.required else WARN, "stale"
         else:
-            level, message = OK, "ok"
+            level, message = (ERROR, stream.fault) if stream.fault else (OK, "ok")
         values = {"topic": stream.topic, "rate (Hz)": f"{hertz:.1f}", "age (s)": f"{age:.3f}"}
+        values |= {"robot": stream.remark} if stream.remark else {}
         return (
             level,
             f"input {stream.topic}",

@@ -1,7 +1,7 @@
 """Keeps DDS on this machine, so that made-up or recorded data cannot reach a robot. It imports no ROS.
 
 ROS's own switches are not enough: each DDS adds the user's configuration to them, and from Jazzy on both still answer
-a host that names this one as a peer. `python -m tilt_estimator_ros.ros.loopback COMMAND` runs a command in the same way.
+a host that names this one as a peer. `python -m tilt_estimator_ros.ros.loopback COMMAND` confines any command.
 """
 
 import os

@@ -58,7 +58,7 @@ class TiltEstimatorNode(Node):  # type: ignore[misc]
         self._gate = Gate(closed=False)
         self._reports = Problems(self._say)
         self._started = monotonic()
-        self._trouble = NO_URDF
+        self._trouble, self._remark = NO_URDF, ""
         try:
             self._configure()
         except BaseException:
@@ -171,8 +171,8 @@ class TiltEstimatorNode(Node):  # type: ignore[misc]
         awaited = [each for each in pipeline.streams if each.required and not each.intermittent]
         if absent := [f"{each.topic} ({each.parameter})" for each in awaited if not each.count]:
             return f"no message has come on {', '.join(absent)}"
-        if pipeline.fault and not pipeline.snapshot:
-            return pipeline.fault
+        if pipeline.imu.fault or (pipeline.fault and not pipeline.snapshot):
+            return pipeline.imu.fault or pipeline.fault
         return f"{pipeline.imu.topic}: no usable message for {now - self._sender.sent_at:.1f} s"
 
     def _report(self, reason: str) -> None:
@@ -180,6 +180,9 @@ class TiltEstimatorNode(Node):  # type: ignore[misc]
         stamp = self.get_clock().now().nanoseconds
         if self._pipeline and self._feeder:
             self._feeder.one_publisher = self.count_publishers(self._pipeline.imu.topic) == 1
+            if self._pipeline.imu.remark != self._remark:
+                self._remark = self._pipeline.imu.remark
+                self.get_logger().info(f"{self._pipeline.imu.topic}: {self._remark}")
             if self.get_parameter("use_sim_time").value:
                 stamp = self._pipeline.imu.stamp
         self._diagnostics.report(stamp, reason, self._pipeline, self._feeder)

@@ -1,8 +1,9 @@
 """The makers' own state messages, as data. To read another, add it here and give it a preset.
 
 Fields are listed in the order of the maker's `.msg` files, with nested types written out, as `struct` codes.
-Those that are read have a role before the colon: `gyro`, `accel`, `tick`, `motor_space` (not 0 when the slots hold a
-linkage's motors in place of the URDF's joints), and for each slot `position`, `velocity` and `effort`.
+Those that are read have a role before the colon: `gyro`, `accel`, `tick`, `machine` (the robot's model), `motor_space`
+(not 0 when the slots hold a linkage's motors in place of the URDF's joints), and for each slot
+`position`, `velocity` and `effort`.
 """
 
 from typing import Final, NamedTuple
@@ -21,8 +22,6 @@ class Layout(NamedTuple):
     origin: str
     """The repository that holds its package."""
     parts: tuple[str | Slots, ...]
-    ticks_in_ms: bool = False
-    """Whether the tick's unit is well attested. If not, the arrivals must bear it out."""
 
     def has(self, role: str) -> bool:
         """Whether a field outside the slots has this role."""
@@ -33,11 +32,10 @@ LAYOUTS: Final[dict[str, Layout]] = {
     "unitree_hg/LowState": Layout(
         "unitreerobotics/unitree_ros2",
         (
-            "2I motor_space:B B tick:I 4f gyro:3f accel:3f 3f h",
+            "2I motor_space:B machine:B tick:I 4f gyro:3f accel:3f 3f h",
             Slots(35, "B position:f velocity:f f effort:f 2h f 2I I 4I"),
             "40B 4I I",
         ),
-        ticks_in_ms=True,
     ),
     "unitree_go/LowState": Layout(
         "unitreerobotics/unitree_ros2",

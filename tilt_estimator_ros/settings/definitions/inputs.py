@@ -24,6 +24,8 @@ DEFINITIONS: tuple[Definition, ...] = (
     Definition("state.message", "text", "unitree_hg/LowState", "Its type.", choices=tuple(LAYOUTS)),
     Definition("state.joints", "names", ("",),
                "The joint in each of its slots. Names that the URDF lacks or fixes are skipped.", gaps=True),
+    Definition("state.tick_in_ms", "bool", False,
+               "Never take its tick for a count of messages: for a slow simulator that sends one each ms of its own."),
     Definition(f"{FOOT}.topic", "text", f"{FOOT}/wrench",
                "The foot's sensor, for `contact.source: wrench`. Empty, in modes `desired_force` and `fixed`: none."),
     Definition(f"{FOOT}.message", "text", "WrenchStamped", "Its type. `Float64` is Fz, and `Bool` a switch.",
