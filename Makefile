@@ -1,4 +1,5 @@
 # make demo            run the real node on a generated walk, and write a report under out/
+# make compile         compile the per-sample modules, which the demo uses if it finds them
 # make test            ruff, mypy, the import rules and every test, compiled; the core's and the inputs' also uncompiled
 # make test-other-ros  the node's tests on the other distribution's wheels
 # make test-old-mypy   the tests of what is compiled, built with the mypy of Ubuntu 24.04, or with OLD_MYPY=...
@@ -28,12 +29,14 @@ ON_ALL_CORES := -p xdist.plugin --numprocesses auto --maxprocesses 4 --dist load
 # These keep up with a live node, so they get the machine to themselves.
 LIVE := test/demo test/launch_files test/ros
 
-.PHONY: demo test lint test-ros test-other-ros test-old-mypy setup-sim setup-dev
+.PHONY: demo compile test lint test-ros test-other-ros test-old-mypy setup-sim setup-dev
 .NOTPARALLEL:
 
 demo: setup-sim
-	@$(COMPILE) || true
 	@$(RUN) python -m tilt_estimator_ros.demo --out out/demo
+
+compile: setup-sim
+	$(COMPILE)
 
 test: lint
 	$(COMPILE) & compiling=$$!; \

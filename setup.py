@@ -10,7 +10,11 @@ from setuptools.command.build_ext import build_ext
 
 sys.path.insert(0, str(Path.cwd()))  # pip leaves the source off the path.
 
-from tilt_estimator_ros.compiling.builder import build
+try:
+    from tilt_estimator_ros.compiling.builder import build
+except ImportError as error:  # An old Python. colcon would swallow a message given to exit.
+    print(f"error: {error}", file=sys.stderr)
+    sys.exit(1)
 from tilt_estimator_ros.compiling.loader import binaries_in
 from tilt_estimator_ros.requirements import LIBRARIES
 

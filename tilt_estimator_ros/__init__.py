@@ -3,8 +3,16 @@
 Each is imported when first used, so that the commands can take over Ctrl-C before NumPy and Pinocchio load.
 """
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING
+
+if sys.version_info < (3, 10):  # noqa: UP036
+    raise ImportError(
+        f"{__name__} needs Python 3.10 or later, and this is {sys.version.split()[0]}. "
+        "Run it on another computer, with ROS 2 Humble or later: see docs/install.md",
+        name=__name__,
+    )
 
 from .compiling import loader as _loader
 

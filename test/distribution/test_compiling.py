@@ -67,6 +67,14 @@ def test_the_variable_forces_the_source(root):
     assert probe(root, **{SWITCH: 1}) == f"84 py py uncompiled: {SWITCH} is set"
 
 
+def test_a_build_that_is_switched_off_leaves_that_as_the_reason_and_spares_binaries(root):
+    run(*COMPILE, cwd=root, **{SWITCH: 1})
+    assert probe(root) == "84 so so compiled"
+    shutil.rmtree(binaries_in(root))
+    run(*COMPILE, cwd=root, **{SWITCH: 1})
+    assert probe(root) == f"84 py py uncompiled: the build was skipped, since {SWITCH} was set"
+
+
 @pytest.mark.parametrize(("name", "old", "new"), [("second", "2 *", "1 *"), ("constants", "42", "21")])
 def test_an_edit_to_a_module_or_to_what_it_imports_puts_all_binaries_out_of_use(root, name, old, new):
     edit(root / f"tilt_estimator_ros/{name}.py", old, new)

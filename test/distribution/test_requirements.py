@@ -1,5 +1,6 @@
 """A library that is missing, too old or broken is named, with a command that mends it."""
 
+import ast
 import sys
 import sysconfig
 
@@ -68,3 +69,11 @@ def test_a_missing_library_gets_a_cure_that_this_python_accepts(
 
 def test_a_fault_of_our_own_is_not_blamed_on_a_library():
     assert explained(ImportError(name="tilt_estimator_ros.core")) == ""
+
+
+def test_an_old_python_is_refused_in_one_line():
+    code = "import runpy, sys; sys.version_info = (3, 8, 10); runpy.run_path('setup.py')"
+    said = run(sys.executable, "-c", code, cwd=ROOT, status=1)
+    assert "needs Python 3.10 or later" in said and said.count("\n") == 1
+    for name in ("setup.py", "tilt_estimator_ros/__init__.py"):  # It has to read these to get that far.
+        ast.parse((ROOT / name).read_text(), feature_version=(3, 6))

@@ -65,3 +65,8 @@ def test_the_other_distribution_gets_its_own_environment(variables, chosen):
         f'make-env ".venv-{chosen}" "{chosen}" dev'
         in make(".venv", "-n", "test-other-ros", **variables).stdout
     )
+
+
+def test_the_demo_does_not_wait_for_compiling():
+    assert "compiling" in make(".venv", "-n", "compile").stdout
+    assert "compiling" not in make(".venv", "-n", "demo").stdout

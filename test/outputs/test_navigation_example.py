@@ -2,6 +2,7 @@
 
 import re
 
+import yaml
 from rosbags.typesys import Stores, get_typestore
 from wire import first_snapshot
 
@@ -33,4 +34,8 @@ def test_it_names_the_frames_and_the_topic_that_the_estimator_publishes(tmp_path
     assert footprint.header.frame_id == root.child_frame_id
     assert named("(?:robot_)?base_frame") == {footprint.child_frame_id}
     assert named("(?:odom|global)_frame") - named("map_frame") == {root.header.frame_id}
+    # These default to base_link, and slam_toolbox's launch file to the simulated clock.
+    for node in ("bt_navigator", "smoother_server", "behavior_server", "docking_server", "route_server"):
+        assert footprint.child_frame_id in yaml.safe_load(example)[node]["ros__parameters"].values()
+    assert re.search(r"^ros2 launch slam_toolbox .* use_sim_time:=false", page, re.MULTILINE)
     assert {published[topic].message_type for topic in named("odom_topic")} == {"nav_msgs/msg/Odometry"}

@@ -1,5 +1,7 @@
 """The presets that read a maker's message, each on its robot's URDF. Slots are as the makers' SDKs number them."""
 
+import re
+
 import numpy as np
 import pinocchio
 import pytest
@@ -34,6 +36,7 @@ ROBOTS = {
     "g1_23": ("g1", 23, 0.792, G1),
     "g1_29": ("g1", 29, 0.792, G1),
     "h1": ("h1", 19, 1.036, H1),
+    "h1_with_hands": ("h1", 19, 1.036, H1),
     "h1_2": (
         "h1_2",
         27,
@@ -47,8 +50,30 @@ ROBOTS = {
         0.686,
         {1: "Head_pitch", 6: "Right_Shoulder_Pitch", 10: "Waist", 20: "Right_Knee_Pitch"},
     ),
+    "t1_29": (
+        "t1_29",
+        29,
+        0.686,
+        {8: "Left_Hand_Roll", 13: "Right_Wrist_Pitch", 16: "Waist", 17: "Left_Hip_Pitch"},
+    ),
 }
 UP = (0.0, 0.0, 9.80665)
+
+
+def urdf_of(name):
+    """Two are a sister model, changed as the maker has changed it: no IMU link, or three joints on each arm."""
+    if name == "h1_with_hands":
+        return re.sub(r'<(link|joint) name="imu_.*?</\1>', "", urdf_of("h1"), flags=re.DOTALL)
+    if name != "t1_29":
+        return read_urdf(urdf_path(name))
+    wrists = ""
+    for side in ("Left", "Right"):
+        parent = f"{side.lower()}_hand_link"
+        for joint in (f"{side}_Wrist_Pitch", f"{side}_Wrist_Yaw", f"{side}_Hand_Roll"):
+            wrists += f'<link name="{joint}_link"/><joint name="{joint}" type="continuous">'
+            wrists += f'<parent link="{parent}"/><child link="{joint}_link"/></joint>'
+            parent = f"{joint}_link"
+    return urdf_of("t1").replace("</robot>", f"{wrists}</robot>")
 
 
 def standing_torques(urdf, parameters, slots):
@@ -106,7 +131,7 @@ def crouch(parameters):
 @pytest.fixture(params=ROBOTS)
 def robot(request):
     preset, *facts = ROBOTS[request.param]
-    return read_urdf(urdf_path(request.param)), load_parameters(preset), *facts
+    return urdf_of(request.param), load_parameters(preset), *facts
 
 
 def test_each_slot_moves_its_joint(robot):
@@ -133,9 +158,10 @@ def test_it_stands_on_its_torques_alone(robot):
     assert sum(estimate.loads) == pytest.approx(sum(parse_urdf(urdf).masses.values()) * UP[2], rel=0.05)
 
 
-@pytest.mark.parametrize("name", ["g1", "g1_23", "h1", "h1_2", "go2", "t1"])
+@pytest.mark.parametrize("name", ["g1", "g1_23", "h1", "h1_2", "go2", "t1", "t1_29"])
 def test_the_commands_recognise_its_bag(name, tmp_path, capsys):
-    preset, urdf = ROBOTS[name][0], str(urdf_path(name))
+    preset, urdf = ROBOTS[name][0], str(tmp_path / "robot.urdf")
+    (tmp_path / "robot.urdf").write_text(urdf_of(name), encoding="utf-8")
     parameters = load_parameters(preset)
     stream = held(read_urdf(urdf), parameters, crouch(parameters), 40)
     bag = str(write_states(tmp_path / "bag", stream, parameters["state.message"], "/lf/state"))
@@ -150,3 +176,29 @@ def test_the_commands_recognise_its_bag(name, tmp_path, capsys):
     assert load_parameters(tmp_path / "params.yaml") == parameters.updated(
         {"urdf": urdf, "state.topic": "/lf/state"}
     )
+
+
+@pytest.mark.parametrize(("given", "real", "motors"), [("t1", "t1_29", 29), ("t1_29", "t1", 23)])
+def test_the_other_t1_is_refused_and_init_finds_its_preset(given, real, motors, tmp_path, capsys):
+    parameters, urdf = load_parameters(real), tmp_path / "robot.urdf"
+    urdf.write_text(urdf_of(real), encoding="utf-8")
+    stream = held(urdf_of(real), parameters, crouch(parameters), 40)
+    bag = str(write_states(tmp_path / "bag", stream, parameters["state.message"], "/low_state"))
+    assert main(["check", bag, "--robot", given, "--urdf", str(urdf)]) == 1
+    assert f"hold {motors} motors" in capsys.readouterr().out
+    assert main(["init", str(urdf), bag]) == 0
+    assert f"from the preset {real}\n" in capsys.readouterr().out
+
+
+def test_the_h1s_imu_is_where_its_urdf_has_it():
+    (joint,) = (each for each in parse_urdf(urdf_of("h1")).joints if each.child == "imu_link")
+    preset = load_parameters("h1")
+    assert (joint.parent, joint.xyz, joint.rpy) == (preset["imu.frame"], preset["imu.xyz"], preset["imu.rpy"])
+
+
+def test_check_shows_the_g1s_mode_machine(tmp_path, capsys):
+    parameters = load_parameters("g1")
+    stream = held(urdf_of("g1"), parameters, crouch(parameters), 40)
+    bag = str(write_states(tmp_path / "bag", stream, parameters["state.message"]))
+    main(["check", bag, "--robot", "g1", "--urdf", str(urdf_path("g1"))])
+    assert "0 dropped; mode_machine 7" in capsys.readouterr().out

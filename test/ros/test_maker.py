@@ -69,6 +69,7 @@ def test_unitree_messages_give_the_replays_estimate(robot, tmp_path, monkeypatch
             send(message)
             until(lambda sent=sent: odometry.count() + 40 > sent)
         until(lambda: odometry.count() == len(stream))
+        until(lambda: "lowstate: mode_machine 7" in robot.log)
         publishers = partial(robot.node.get_publishers_info_by_topic, f"{robot.namespace}/lowstate")
         until(lambda: [each.node_name for each in publishers()] == ["robot"])
         maker.stdin.close()

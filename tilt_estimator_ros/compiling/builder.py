@@ -50,18 +50,17 @@ def build(root: Path, target: Path) -> str:
 
     Returns why it will run uncompiled, or "". Only a `target` that cannot be written raises.
     """
-    if switched_off():
-        return f"{SWITCH} is set"
     folder, hot = binaries_in(target), hot_files(root)
-    if _is_done(folder, root, hot):
-        return ""
+    skipped = f"the build was skipped, since {SWITCH} was set" if switched_off() else ""
+    if _is_done(folder, root, hot) or (skipped and any(folder.glob("*__mypyc*"))):
+        return skipped
     sources = _with_imports(root, hot + _RECIPE)
     folder.parent.mkdir(parents=True, exist_ok=True)
     # The folder appears whole or not at all, and a running node's binaries are never written over.
     with TemporaryDirectory(prefix=".unfinished-", dir=folder.parent) as scratch:
         made = Path(scratch, "made").absolute()
         made.mkdir()
-        failure = missing_tool() or _compile(sources, hot, made)
+        failure = skipped or missing_tool() or _compile(sources, hot, made)
         modules = sorted(
             _module(file.relative_to(made).as_posix()) for file in made.rglob("*") if file.is_file()
         )

@@ -31,6 +31,7 @@ from .declaration import declare
 from .diagnostics import LATCHED, Diagnostics
 from .feeder import Feeder, Retime
 from .intake import Gate, arrivals_are_timed, subscribe
+from .interfaces import why_dds_failed
 from .outlet import Outlet
 from .sender import Sender
 from .sim_clock import SimClock
@@ -47,11 +48,16 @@ NO_URDF = (
 class TiltEstimatorNode(Node):  # type: ignore[misc]
     """The estimator as a node, for any executor. `options` are those of `rclpy.node.Node`.
 
-    Raises `TiltEstimatorError` for a bad parameter, URDF or frame.
+    Raises `TiltEstimatorError` for a bad parameter, URDF or frame, and if DDS does not start.
     """
 
     def __init__(self, node_name: str = NODE_NAME, **options: Any) -> None:
-        super().__init__(node_name, **options | {"automatically_declare_parameters_from_overrides": True})
+        try:
+            super().__init__(node_name, **options | {"automatically_declare_parameters_from_overrides": True})
+        except RuntimeError as error:
+            if "error creating node" not in str(error):
+                raise
+            raise TiltEstimatorError(why_dds_failed()) from error
         self._busy = RLock()
         self._pipeline: Pipeline | None = None
         self._feeder: Feeder | None = None
