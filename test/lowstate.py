@@ -153,6 +153,7 @@ def _build(package, texts, source, prefix, ros):
         "CMAKE_PREFIX_PATH": ros.replace(os.pathsep, ";"),
         "CMAKE_INSTALL_PREFIX": prefix,
         "Python3_EXECUTABLE": sys.executable,
+        "PYTHON_EXECUTABLE": sys.executable,  # Humble asks by this name.
     }
     environment = os.environ | {"PATH": sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]}
     for arguments in (
