@@ -104,7 +104,9 @@ def _is_done(folder: Path, root: Path, hot: list[str]) -> bool:
 
 def _compile(sources: dict[str, bytes], hot: list[str], made: Path) -> str:
     """mypyc sees a copy of `sources` and nothing else, so the binaries depend on no file that is not recorded."""
-    print(f"Compiling {len(hot)} modules of {PACKAGE}. This takes a minute or two.", flush=True)
+    print(
+        f"Compiling {len(hot)} modules of {PACKAGE}, which is a few minutes of work for one core.", flush=True
+    )
     with TemporaryDirectory() as copy:
         for name, text in sources.items():
             file = Path(copy, name)
