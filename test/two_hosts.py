@@ -21,7 +21,6 @@ UNSHARE = ["unshare", "--map-root-user", "--net", "--mount"]
 ROBOTS_DDS = {
     "ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET",
     "ROS_STATIC_PEERS": LAPTOP,
-    "ROS_LOCALHOST_ONLY": "0",
     "FASTDDS_BUILTIN_TRANSPORTS": "UDPv4",  # The two share /dev/shm.
     "CYCLONEDDS_URI": f'<Discovery><Peers><Peer address="{LAPTOP}"/></Peers>'
     "<SPDPInterval>0.2 s</SPDPInterval></Discovery>",
@@ -45,20 +44,17 @@ def shell(script):
     subprocess.run(["sh", "-ec", script], check=True, timeout=60)
 
 
-def plug_in(address):
-    shell(f"ip link set lo up; ip address add {address}/24 dev {CABLE}; ip link set {CABLE} up")
+def plugging_in(address):
+    return f"ip link set lo up; ip address add {address}/24 dev {CABLE}; ip link set {CABLE} up"
 
 
 def laptop(command):
-    with subprocess.Popen(
-        [*UNSHARE, sys.executable, __file__, "--robot"],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        text=True,
-    ) as other:
+    script = f'echo apart; read cabled; {plugging_in(ROBOT)}; exec "$0" "$1" --robot'
+    start = [*UNSHARE, "sh", "-ec", script, sys.executable, __file__]
+    with subprocess.Popen(start, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as other:
         assert other.stdout.readline() == "apart\n"
         shell(f"ip link add {CABLE} type veth peer name {CABLE} netns {other.pid}")
-        plug_in(LAPTOP)
+        shell(plugging_in(LAPTOP))
         print(file=other.stdin, flush=True)
         assert other.stdout.readline() == "listening\n"
         status = subprocess.run(command, stdin=subprocess.DEVNULL, timeout=LIMIT_S).returncode
@@ -70,9 +66,6 @@ def robot():
     import rclpy  # First, since ROS from wheels starts Python again.
 
     signal.alarm(LIMIT_S + 60)
-    print("apart", flush=True)
-    input()
-    plug_in(ROBOT)
     tap, packets = socket.socket(socket.AF_PACKET, socket.SOCK_DGRAM, socket.htons(3)), []
     tap.bind((CABLE, 3))
 
@@ -87,7 +80,11 @@ def robot():
         print(uuid4().hex, file=identity, flush=True)  # By which Fast DDS 3 tells hosts apart.
         shell(f"[ ! -f /etc/machine-id ] || mount --bind {identity.name} /etc/machine-id")
         print(PROFILE.format(EAGER), file=profile, flush=True)
-        for name in [name for name in os.environ if name.startswith(("FAST", "ROS_DISCOVERY", "ROS2_EASY"))]:
+        for name in [
+            name
+            for name in os.environ
+            if name.startswith(("FAST", "ROS_DISCOVERY", "ROS2_EASY", "ROS_LOCALHOST"))
+        ]:
             del os.environ[name]
         os.environ.update(ROBOTS_DDS, SKIP_DEFAULT_XML_FILE="1")
         os.environ.update({f"{dds}_DEFAULT_PROFILES_FILE": profile.name for dds in ("FASTDDS", "FASTRTPS")})
