@@ -18,6 +18,8 @@ from uuid import uuid4
 CABLE, LAPTOP, ROBOT = "cable", "192.168.123.99", "192.168.123.161"
 LIMIT_S = 300
 UNSHARE = ["unshare", "--map-root-user", "--net", "--mount"]
+# Fast DDS 2 lists the running interfaces once, as it loads.
+CARRIER = f"timeout 60 sh -c 'until ip link show {CABLE} | grep -q state.UP; do sleep 0.05; done'"
 ROBOTS_DDS = {
     "ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET",
     "ROS_STATIC_PEERS": LAPTOP,
@@ -49,7 +51,7 @@ def plugging_in(address):
 
 
 def laptop(command):
-    script = f'echo apart; read cabled; {plugging_in(ROBOT)}; exec "$0" "$1" --robot'
+    script = f'echo apart; read cabled; {plugging_in(ROBOT)}; {CARRIER}; exec "$0" "$1" --robot'
     start = [*UNSHARE, "sh", "-ec", script, sys.executable, __file__]
     with subprocess.Popen(start, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as other:
         assert other.stdout.readline() == "apart\n"
@@ -57,6 +59,7 @@ def laptop(command):
         shell(plugging_in(LAPTOP))
         print(file=other.stdin, flush=True)
         assert other.stdout.readline() == "listening\n"
+        shell(CARRIER)
         status = subprocess.run(command, stdin=subprocess.DEVNULL, timeout=LIMIT_S).returncode
         print(other.communicate(timeout=60)[0], end="")
     return status

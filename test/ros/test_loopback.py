@@ -19,7 +19,11 @@ import time, rclpy
 from std_msgs.msg import String
 rclpy.init(args=[])
 publisher = rclpy.create_node("talker").create_publisher(String, "imu", 1)
-for _ in range(15):
+def heard():
+    return next(int(line.split()[2]) for line in open("/proc/net/dev") if "cable:" in line)
+enough, more = heard() + 20, 10  # It goes on for a while after the robot has called several times.
+while more:
+    more -= heard() > enough
     publisher.publish(String())
     time.sleep(0.1)
 """

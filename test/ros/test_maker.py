@@ -30,9 +30,13 @@ from unitree_hg.msg import LowState
 
 signal.alarm(300)
 rclpy.init(args=[])
-publisher = rclpy.create_node("robot", namespace=sys.argv[1]).create_publisher(LowState, "lowstate", 1000)
+node = rclpy.create_node("robot", namespace=sys.argv[1])
+publisher = node.create_publisher(LowState, "lowstate", 1000)
 for line in sys.stdin:
-    publisher.publish(deserialize_message(bytes.fromhex(line), LowState))
+    if line == "another\\n":
+        node.create_publisher(LowState, "lowstate", 1)
+    else:
+        publisher.publish(deserialize_message(bytes.fromhex(line), LowState))
 """
 AS_CYCLONE = """
 from tilt_estimator_ros.ros import private
@@ -72,6 +76,9 @@ def test_unitree_messages_give_the_replays_estimate(robot, tmp_path, monkeypatch
         until(lambda: "lowstate: mode_machine 7" in robot.log)
         publishers = partial(robot.node.get_publishers_info_by_topic, f"{robot.namespace}/lowstate")
         until(lambda: [each.node_name for each in publishers()] == ["robot"])
+        assert "publishers" not in robot.log
+        print("another", file=maker.stdin, flush=True)
+        until(lambda: "lowstate: it has 2 publishers" in robot.log)
         maker.stdin.close()
         assert maker.wait(PATIENCE_S) == 0
 

@@ -6,6 +6,7 @@ a host that names this one as a peer. `python -m tilt_estimator_ros.ros.loopback
 
 import os
 import sys
+from pathlib import Path
 
 from ..settings.share import share_directory
 
@@ -30,12 +31,15 @@ def loopback_environment() -> dict[str, str]:
     # Later versions warn at Humble's switch. It selects the interface, which Cyclone refuses to be told twice.
     if humble := kept.get("ROS_DISTRO") == "humble":
         kept["ROS_LOCALHOST_ONLY"] = "1"
-    profile = str(share_directory() / "launch" / "loopback_fastdds.xml")
+    # Fast DDS was renamed at version 3, where ROS warns at the old variable.
+    prefixes, names = kept.get("AMENT_PREFIX_PATH", "").split(os.pathsep), ["fastdds", "fastrtps"]
+    for name in [each for each in names if any(Path(p, "share", each).is_dir() for p in prefixes)] or names:
+        kept[f"{name.upper()}_DEFAULT_PROFILES_FILE"] = str(
+            share_directory() / "launch" / "loopback_fastdds.xml"
+        )
     return kept | {
         "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST",
         "CYCLONEDDS_URI": _CYCLONE.format("" if humble else _INTERFACE),
-        "FASTDDS_DEFAULT_PROFILES_FILE": profile,
-        "FASTRTPS_DEFAULT_PROFILES_FILE": profile,  # Its name before Fast DDS 3.
         "SKIP_DEFAULT_XML_FILE": "1",  # The profile in the working directory.
     }
 

@@ -185,12 +185,18 @@ class TiltEstimatorNode(Node):  # type: ignore[misc]
         self._leave_clock()
         stamp = self.get_clock().now().nanoseconds
         if self._pipeline and self._feeder:
-            self._feeder.one_publisher = self.count_publishers(self._pipeline.imu.topic) == 1
-            if self._pipeline.imu.remark != self._remark:
-                self._remark = self._pipeline.imu.remark
-                self.get_logger().info(f"{self._pipeline.imu.topic}: {self._remark}")
+            imu = self._pipeline.imu
+            publishers = self.count_publishers(imu.topic)
+            self._feeder.one_publisher = publishers == 1
+            if publishers > 1 and state_topic(self._settings):  # With no tick, nothing else tells.
+                imu.note(
+                    "publishers", f"it has {publishers} publishers: is a simulator in the robot's domain?"
+                )
+            if imu.remark != self._remark:
+                self._remark = imu.remark
+                self.get_logger().info(f"{imu.topic}: {imu.remark}")
             if self.get_parameter("use_sim_time").value:
-                stamp = self._pipeline.imu.stamp
+                stamp = imu.stamp
         self._diagnostics.report(stamp, reason, self._pipeline, self._feeder)
 
     def _leave_clock(self) -> None:
