@@ -12,9 +12,12 @@ sys.path.insert(0, str(Path.cwd()))  # pip leaves the source off the path.
 
 try:
     from tilt_estimator_ros.compiling.builder import build
-except ImportError as error:  # An old Python. colcon would swallow a message given to exit.
-    print(f"error: {error}", file=sys.stderr)
-    sys.exit(1)
+except ImportError as error:  # An old Python.
+    # colcon first asks questions, and would show a failure of those as a traceback.
+    if "--help" in sys.argv or all(each.startswith("-") for each in sys.argv[1:]):
+        setup(name="tilt_estimator_ros", packages=[])
+        sys.exit()
+    sys.exit(f"error: {error}")
 from tilt_estimator_ros.compiling.loader import binaries_in
 from tilt_estimator_ros.requirements import LIBRARIES
 

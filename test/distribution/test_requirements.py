@@ -73,7 +73,7 @@ def test_a_fault_of_our_own_is_not_blamed_on_a_library():
 
 def test_an_old_python_is_refused_in_one_line():
     code = "import runpy, sys; sys.version_info = (3, 8, 10); runpy.run_path('setup.py')"
-    said = run(sys.executable, "-c", code, cwd=ROOT, status=1)
+    said = run(sys.executable, "-c", code, "build", cwd=ROOT, status=1)
     assert "needs Python 3.10 or later" in said and said.count("\n") == 1
     for name in ("setup.py", "tilt_estimator_ros/__init__.py"):  # It has to read these to get that far.
         ast.parse((ROOT / name).read_text(), feature_version=(3, 6))

@@ -36,7 +36,8 @@ class OnEveryCore(build_ext):
 
 if __name__ == "__main__":
     made, *files = sys.argv[1:]
-    extensions = mypycify([*MYPY, *files], opt_level="1", debug_level="0", multi_file=True)
+    # mypyc cannot put a single module in a file of its own.
+    extensions = mypycify([*MYPY, *files], opt_level="1", debug_level="0", multi_file=len(files) > 1)
     for extension in extensions:
         extension.extra_compile_args = [*extension.extra_compile_args, *C_FLAGS]
     options = ["--build-lib", made, "--parallel", str(CORES)]
