@@ -27,6 +27,7 @@ class Loop:
         sender.wanted = [(channels(parameters, pipeline.estimator)[0], lambda _: self.events.append("odom"))]
         self.feeder = Feeder(pipeline.imu, parameters, sender, lambda: None, None)
         self.feeder.timed = self.feeder.one_publisher = True
+        self.streams = {each.topic: each for each in pipeline.streams}
         self.queues = {each.topic: deque() for each in pipeline.streams}
         for stream in pipeline.streams:
             self.feeder.attach(stream, lambda queue=self.queues[stream.topic]: self._take(queue))
@@ -95,9 +96,23 @@ def test_what_waits_beside_a_sample_serves_it_unless_known_to_have_come_later(ti
     for each in (loop, without_yaw):
         each.play(10)
     yaw = Message("planner/yaw", 0.0, 0.0, 1.0)
-    loop.queues[yaw.topic].append((yaw.data, {"received_timestamp": time_ns() + 4 * 10**9}))
+    info = {"source_timestamp": time_ns() - 10**6, "received_timestamp": time_ns() + 4 * 10**9}
+    loop.queues[yaw.topic].append((yaw.data, info))
     for each in (loop, without_yaw):
         each.play(1)
     assert (
         loop.sender.snapshot.base_orientation() == without_yaw.sender.snapshot.base_orientation()
     ) == timed
+
+
+@pytest.mark.parametrize(("joints_clock", "came"), [(0, 10**9), (-MINUTE, 0)])
+def test_with_no_arrival_times_a_backlog_came_when_it_was_sent(joints_clock, came):
+    loop = Loop()
+    loop.feeder.timed = False
+    loop.play(10, waited=5 * 10**9)
+    last = loop.streams["imu"].received
+    assert last < time_ns() - 4 * 10**9
+    joints = next(each for each in messages_of(RUN) if each.topic == "joint_states" and each.time > 1.0)
+    loop.queues[joints.topic].append((joints.data, {"source_timestamp": last + 10**9 + joints_clock}))
+    loop.feeder.drain()
+    assert loop.streams[joints.topic].received == last + came

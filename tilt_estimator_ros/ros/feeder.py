@@ -9,7 +9,7 @@ from time import monotonic, time_ns
 from typing import Any, Final
 
 from ..inputs.stream import SECOND, Stream
-from ..settings.parameters import Parameters
+from ..settings.parameters import Parameters, state_topic
 from .sender import Sender
 
 DEPTH: Final = 1000
@@ -44,6 +44,8 @@ class Feeder:
         self._imu, self._sender, self._look, self._retime = imu, sender, look, retime
         self._max_latency: int = round(parameters["max_latency"] * SECOND)
         self._by_stamp: bool = parameters["time_source"] == "header"
+        self._dated = self._by_stamp and not state_topic(parameters)
+        """Whether arrivals only judge the stamps, and so may be inferred from the publishers' clocks."""
         self._take_imu: Take | None = None
         self._others: list[tuple[Take, Stream]] = []
         self.late = 0
@@ -52,7 +54,7 @@ class Feeder:
         """Those that never reached the node. None unless the middleware numbers them: Cyclone DDS does not."""
         self.one_publisher = False
         self.timed = False
-        """Whether every message comes with its time of arrival. If not, each is timed as it is handed over."""
+        """Whether every message comes with its time of arrival. If not, see `_inferred_arrival`."""
         self._behind_since = self._sequence = self._untimed = 0
         self._transit = 2**63
 
@@ -117,7 +119,9 @@ class Feeder:
         return now
 
     def _deliver(self, stream: Stream, data: bytes, info: Info) -> None:
-        arrival: int = (_number(info, "received_timestamp") if self.timed else 0) or time_ns()
+        arrival: int = (_number(info, "received_timestamp") if self.timed else 0) or self._inferred_arrival(
+            info
+        )
         if self._retime is None:
             stream.receive(data, arrival)
         elif (simulated := self._retime(arrival, stream.parameter)) is not None:
@@ -131,6 +135,14 @@ class Feeder:
                     "use_sim_time: false",
                     "error",
                 )
+
+    def _inferred_arrival(self, info: Info) -> int:
+        """Timed as it is handed over, a backlog would look like topics on different clocks.
+
+        So it came when it was sent, but not before the last IMU sample, in case its publisher's clock differs.
+        """
+        now, sent = time_ns(), _number(info, "source_timestamp")
+        return min(max(sent + self._transit, self._imu.received), now) if sent and self._dated else now
 
     def _handle_imu(self, data: bytes, info: Info) -> int:
         """Returns how long the sample had waited."""
