@@ -7,8 +7,7 @@
     contact:
       source: effort
     imu:
-      frame: torso_link
-      xyz: [-0.04452, -0.01891, 0.27756]  # Where h1.urdf has imu_link, which h1_with_hand.urdf lacks.
+      frame: imu_link  # Above the waist.
     state:
       topic: lowstate
       message: unitree_go/LowState

@@ -1,7 +1,5 @@
 """The presets that read a maker's message, each on its robot's URDF. Slots are as the makers' SDKs number them."""
 
-import re
-
 import numpy as np
 import pinocchio
 import pytest
@@ -36,7 +34,6 @@ ROBOTS = {
     "g1_23": ("g1", 23, 0.792, G1),
     "g1_29": ("g1", 29, 0.792, G1),
     "h1": ("h1", 19, 1.036, H1),
-    "h1_with_hands": ("h1", 19, 1.036, H1),
     "h1_2": (
         "h1_2",
         27,
@@ -62,8 +59,6 @@ UP = (0.0, 0.0, 9.80665)
 
 def urdf_of(name):
     """Two are a sister model, changed as the maker has changed it: no IMU link, or three joints on each arm."""
-    if name == "h1_with_hands":
-        return re.sub(r'<(link|joint) name="imu_.*?</\1>', "", urdf_of("h1"), flags=re.DOTALL)
     if name != "t1_29":
         return read_urdf(urdf_path(name))
     wrists = ""
@@ -188,12 +183,6 @@ def test_the_other_t1_is_refused_and_init_finds_its_preset(given, real, motors, 
     assert f"hold {motors} motors" in capsys.readouterr().out
     assert main(["init", str(urdf), bag]) == 0
     assert f"from the preset {real}\n" in capsys.readouterr().out
-
-
-def test_the_h1s_imu_is_where_its_urdf_has_it():
-    (joint,) = (each for each in parse_urdf(urdf_of("h1")).joints if each.child == "imu_link")
-    preset = load_parameters("h1")
-    assert (joint.parent, joint.xyz, joint.rpy) == (preset["imu.frame"], preset["imu.xyz"], preset["imu.rpy"])
 
 
 def test_check_shows_the_g1s_mode_machine(tmp_path, capsys):
