@@ -1,12 +1,13 @@
 """Accuracy on the recordings, beside GTSAM and vqf, and on generated walks with exact truth.
 
-    python benchmarks/accuracy.py [RECORDINGS]
+    python benchmarks/accuracy.py [RECORDINGS ...]
 
 RECORDINGS is a folder of folders that each hold bag/, robot.urdf, params.yaml and truth.tum. Needs `pip install gtsam`.
 """
 
 import sys
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -52,10 +53,17 @@ def replayed(
     return np.array(rows), estimates
 
 
+@cache
+def has_wrenches(folder: Path) -> bool:
+    """Whether the recording's force sensors ever read a load."""
+    return any(any(each.contacts) for each in replayed(folder, {})[1])
+
+
 def against_peers(folder: Path, truth: np.ndarray) -> None:
     """Print a row for each figure. The peers get the samples and the contacts of the run without biases."""
-    unbiased = replayed(folder, PAPER)
-    tracks = (replayed(folder, {})[0], unbiased[0], by_gtsam(*unbiased, truth), by_vqf(*unbiased))
+    source = {} if has_wrenches(folder) else {"contact.source": "kinematics"}
+    unbiased = replayed(folder, PAPER | source)
+    tracks = (replayed(folder, source)[0], unbiased[0], by_gtsam(*unbiased, truth), by_vqf(*unbiased))
     scores = [score(truth, rows) for rows in tracks]
     for figure in ("tilt_deg", "late_deg", "rpe_cm", "yaw_deg"):
         cells = [f"{each[figure]:.3f}" for each in scores]
@@ -63,25 +71,29 @@ def against_peers(folder: Path, truth: np.ndarray) -> None:
 
 
 def by_source(folder: Path, truth: np.ndarray) -> None:
-    """Print a row for each way of finding the contacts that the recording allows, and one for level ground."""
+    """Print a row for each way of finding the contacts that the recording allows."""
     runs = {
         "wrench": ({},),
-        "wrench, level": ({"ground": "level"},),
         "kinematics": ({"contact.source": "kinematics"},),
     }
+    if not has_wrenches(folder):
+        runs = {"kinematics": runs["kinematics"]}
     if (folder / "lowstate").is_dir():
         runs["lowstate"] = ({}, "lowstate", folder.name.partition("_")[0])
     for name, arguments in runs.items():
         rows, estimates = replayed(folder, *arguments)
         figures = score(truth, rows)
-        cells = [f"{figures[figure]:.3f}" for figure in ("tilt_deg", "late_deg", "rpe_cm", "height_cm")]
-        # Only the truth of the recordings that have a maker's message is smooth enough to give a velocity.
-        cells += sigma_figures(truth, rows, estimates)[: None if "lowstate" in runs else 1]
+        cells = [
+            f"{figures[figure]:.3f}" for figure in ("tilt_deg", "late_deg", "rpe_cm", "height_cm", "yaw_deg")
+        ]
+        # Only the truth of the simulated recordings that have a maker's message is smooth enough to give a velocity.
+        smooth = "lowstate" in runs and "real" not in folder.name
+        cells += sigma_figures(truth, rows, estimates)[: None if smooth else 1]
         print(f"| {folder.name} | {name} | {' | '.join(cells)} |")
 
 
 def sigma_figures(truth: np.ndarray, rows: np.ndarray, estimates: list[Estimate]) -> list[str]:
-    """The share that is good, and over that: the velocity's error in cm/s, and how each error fits its sigma."""
+    """After 3 s: the share that is good, the velocity's error in cm/s, and how each error fits its sigma."""
     at = np.searchsorted(truth[:, 0], rows[:, 0] - 1e-3).clip(max=len(truth) - 1)
     good = np.array([each.status is Status.GOOD for each in estimates])
     true = Rotation.from_quat(truth[at, 4:]).inv()
@@ -89,13 +101,14 @@ def sigma_figures(truth: np.ndarray, rows: np.ndarray, estimates: list[Estimate]
     velocity = true.apply(np.gradient(truth[:, 1:4], truth[:, 0], axis=0)[at]) - [
         each.linear_velocity for each in estimates
     ]
-    sigmas = np.array([(each.tilt_sigma, each.velocity_sigma) for each in estimates])[good]
-    speed = 100 * rms(np.linalg.norm(velocity[good], axis=1))
+    late = rows[:, 0] > rows[0, 0] + 3.0
+    sigmas = np.array([(each.tilt_sigma, each.velocity_sigma) for each in estimates])[late]
+    speed = 100 * rms(np.linalg.norm(velocity[late], axis=1))
     return [
-        f"{good.mean():.0%}",
+        f"{good[late].mean():.0%}",
         f"{speed:.2f}",
-        fit(tilt[good], sigmas[:, 0], 2),
-        fit(velocity[good], sigmas[:, 1], 3),
+        fit(tilt[late], sigmas[:, 0], 2),
+        fit(velocity[late], sigmas[:, 1], 3),
     ]
 
 
@@ -105,14 +118,14 @@ def fit(errors: np.ndarray, sigmas: np.ndarray, axes: int) -> str:
     return f"{np.mean(lengths > 3 * sigmas):.1%}, {axes**0.5 * rms(sigmas) / rms(lengths):.1f}"
 
 
-def recordings(root: Path) -> None:
+def recordings(roots: list[Path]) -> None:
     """Print the two tables."""
-    truths = {path.parent: np.loadtxt(path) for path in sorted(root.glob("*/truth.tum"))}
+    truths = {path.parent: np.loadtxt(path) for root in roots for path in sorted(root.glob("*/truth.tum"))}
     print("| Recording | Figure | Defaults | The paper's (5, 9.8, 2) | GTSAM | vqf |")
     for folder, truth in truths.items():
         against_peers(folder, truth)
     print(
-        "\n| Recording | Input | tilt_deg | late_deg | rpe_cm | height_cm | Good | Velocity | Tilt fit | Velocity fit |"
+        "\n| Recording | Input | tilt_deg | late_deg | rpe_cm | height_cm | yaw_deg | Good | Velocity | Fits |"
     )
     for folder, truth in truths.items():
         by_source(folder, truth)
@@ -207,7 +220,5 @@ def generated() -> None:
 
 
 if __name__ == "__main__":
-    recordings(
-        Path(sys.argv[1]) if sys.argv[1:] else Path(__file__).resolve().parents[2] / "shared/recordings"
-    )
+    recordings([*map(Path, sys.argv[1:])] or [Path(__file__).resolve().parents[2] / "shared/recordings"])
     generated()

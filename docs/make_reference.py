@@ -62,11 +62,11 @@ until a planner gives a yaw. Orientation covariances are about the axes of `odom
 
 | Status | Diagnostic level | Means |
 |---|---|---|
-| `converging` | WARN | The first second after a start, a reset or a gap. Outputs may move quickly |
-| `good` | OK | Feet are down, and the inputs are fresh and agree |
-| `degraded` | ERROR | Flight for 50 ms, slip for 0.2 s, a stale input, a bias at its limit, or data that does not fit |
+| `converging` | WARN | The covariance is large, as for a second after a start, a reset or a gap |
+| `good` | OK | The inputs agree, and the error is known to be small: standing, running, jumping or lying |
+| `degraded` | ERROR | Hanging, a long fall, rejected contacts, a stale input, a bias at its limit, or a misfit |
 
-The status leaves `good` at once, and returns only after a calm spell. Only a running stride's flight needs none.
+The status leaves `good` at once, and returns after 0.5 s with no cause. [Method](method.md#the-status) has the limits.
 
 A controller should also watch the stamps: a node that has died cannot say so.
 

@@ -89,7 +89,7 @@ class Run:
 
     @property
     def fault(self):
-        return self.estimator.feet.fault
+        return self.estimator.contacts.fault
 
     @property
     def good(self):

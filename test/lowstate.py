@@ -82,7 +82,7 @@ def low_state(message, tick, gyro, accel, q, dq=None, tau=None, little_endian=Tr
 def states_of(run, message, tick=lambda time: round(1000 * time) - 2500):
     """A run as a stream on the topic `lowstate`. Its tick wraps at 2.5 s."""
     unknown = [None] * len(run.time)
-    motion = getattr(run, "velocities", unknown), getattr(run, "efforts", unknown)
+    motion = getattr(run, "velocities", unknown), unknown if run.efforts is None else run.efforts
     rows = zip(run.time.tolist(), run.gyro, run.accel, run.joints, *motion, strict=True)
     return [Message("lowstate", t, t, None, raw=low_state(message, tick(t), *row)) for t, *row in rows]
 

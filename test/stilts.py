@@ -187,6 +187,7 @@ class Run:
     velocity: np.ndarray
     tilt: np.ndarray
     imu_velocity: np.ndarray
+    efforts: np.ndarray | None = None
 
     def noisy(self, gyro=0.002, accel=0.05, bias=0.0, encoders=0.0, force=0.0, seed=0, accel_bias=0.0):
         random = np.random.default_rng(seed)
@@ -203,7 +204,9 @@ class Run:
         """Run the library. `inputs` are further arguments of `step`, with a row for each sample."""
         estimator = Estimator(self.urdf, self.parameters.updated(overrides or {}))
         estimator.reset(first_tilt)
-        joints = self.joints[:, [self.names.index(name) for name in estimator.joint_names]]
+        order = [self.names.index(name) for name in estimator.joint_names]
+        joints = self.joints[:, order]
+        inputs |= {} if self.efforts is None else {"efforts": self.efforts[:, order]}
         rows = zip(self.time.tolist(), self.gyro, self.accel, joints, self.wrenches, strict=True)
         steps = [(row, {key: each[i] for key, each in inputs.items()}) for i, row in enumerate(rows)]
         return Result(self, [estimator.step(*row, **more) for row, more in steps[start:]], slice(start, None))

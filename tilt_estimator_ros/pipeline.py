@@ -7,10 +7,10 @@ from typing import Final
 from .checks.checks import Checks
 from .checks.recorder import Recorder
 from .core.estimator import Estimator
-from .core.fusion import LONGEST_STEP_S
-from .core.health import CONVERGING, DEGRADED, FLIGHT, GOOD
 from .core.sample import Sample
 from .core.snapshot import Snapshot
+from .core.status import CONVERGING, DEGRADED, GOOD, HOLD_S
+from .core.tuning import LONGEST_STEP_S
 from .inputs.lineup import Lineup
 from .inputs.problems import Problem, Problems
 from .inputs.stream import NEVER, SECOND
@@ -19,10 +19,6 @@ from .settings.parameters import Parameters
 
 MOVING: Final = 0.04
 LEAD_IN_S: Final = 0.1
-CALM_S: Final = 0.5
-"""So that a controller can act on the status, it does not flicker faster than this."""
-HOP_S: Final = 0.25
-"""A flight that is shorter belongs to a gait, which would never have a calm spell."""
 RECOVERING: Final = "recovering: "
 SLICE_S: Final = 0.0039
 """The checks get one slice of work in this much of the samples' time."""
@@ -49,9 +45,6 @@ class Pipeline:
         self._recorded, self._worked = inf, 0.0
         self._torques: object = None
         self._calm, self._cause, self._interrupted = -inf, "", False
-        self._grounded = 0.0
-        self.hopping = False
-        """Whether the last estimate is degraded only by a flight that has so far been brief."""
         self.snapshot: Snapshot | None = None
         self.fault = ""
         """Why the inputs degrade the estimate, if they do."""
@@ -69,7 +62,7 @@ class Pipeline:
         self._recorded, self._calm, self._interrupted = inf, -inf, False
 
     def interrupt(self, reason: str) -> None:
-        """The status left `good` between two samples, so the next ones begin a calm spell."""
+        """The status left `good` between two samples, so the next ones wait out the hysteresis."""
         if self.snapshot is not None:
             self._cause, self._interrupted = reason, True
 
@@ -120,20 +113,14 @@ class Pipeline:
         return 0 <= stamp - self._moved < SECOND
 
     def _hold_back(self, elapsed: float, snapshot: Snapshot) -> None:
-        """Once it has been degraded, the status is good again only after a calm spell."""
+        """Once it has been degraded, the status is good again only after a hysteresis, so that it cannot flicker."""
         if self._interrupted:
-            self._calm, self._interrupted = elapsed + CALM_S, False
-        flying = snapshot.reason == FLIGHT
-        if not flying:
-            self._grounded = elapsed
-        self.hopping = flying and elapsed - self._grounded < HOP_S
+            self._calm, self._interrupted = elapsed + HOLD_S, False
         if snapshot.status is GOOD:
             if elapsed < self._calm:
                 snapshot.status, snapshot.reason = DEGRADED, RECOVERING + self._cause
-        elif not self.hopping and (
-            snapshot.status is DEGRADED or (self.snapshot and self.snapshot.status is GOOD)
-        ):
-            self._calm, self._cause = elapsed + CALM_S, snapshot.reason
+        elif snapshot.status is DEGRADED or (self.snapshot and self.snapshot.status is GOOD):
+            self._calm, self._cause = elapsed + HOLD_S, snapshot.reason
 
     def _record(self, elapsed: float, sample: Sample, snapshot: Snapshot) -> None:
         dt, self._recorded = elapsed - self._recorded, elapsed
@@ -142,7 +129,7 @@ class Pipeline:
             self.checks.interrupt()
         elif (row := self._recorder.add(dt, sample, snapshot)) is not None:
             self.checks.add(row)
-            fault = self.estimator.feet.fault
+            fault = self.estimator.contacts.fault
             if fault is not self._torques:
                 self._torques = fault
                 self.checks.torques(Problem(*fault) if fault else None)

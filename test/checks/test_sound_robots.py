@@ -13,8 +13,9 @@ from wire import Played, messages_of, nanoseconds, spoil
 from tilt_estimator_ros.checks.laws import Robot
 from tilt_estimator_ros.checks.linkage import finished
 from tilt_estimator_ros.core.estimate import Status
+from tilt_estimator_ros.core.status import HOLD_S
 from tilt_estimator_ros.model.kinematics import Kinematics
-from tilt_estimator_ros.pipeline import CALM_S, Pipeline
+from tilt_estimator_ros.pipeline import Pipeline
 from tilt_estimator_ros.sim.gait import Ground
 
 GAITS = {
@@ -92,7 +93,7 @@ def test_a_flickering_input_gives_one_degraded_stretch_with_its_reason():
     played = Played(run, stream)
     good = played["status"] == Status.GOOD
     changes = played.time[1:][np.diff(good)]
-    assert changes[1:] == pytest.approx([2.3, 4.0 + CALM_S], abs=0.11)
+    assert changes[1:] == pytest.approx([2.3, 4.0 + HOLD_S], abs=0.11)
     assert all(reason not in ("", "good") for reason in played["reason"][~good])
     assert played["reason"][played.between(4.2, 4.4)][0].startswith("recovering: no ")
 
@@ -107,5 +108,5 @@ def test_a_silence_that_the_node_reports_begins_a_calm_spell():
             pipeline.interrupt("the IMU is silent")
         streams[message.topic].receive(message.data, nanoseconds(message.came))
     held = [each for each in estimates if each.time > 1.5 and each.status is not Status.GOOD]
-    assert (held[0].time, held[-1].time) == pytest.approx((2.0, 2.0 + CALM_S), abs=0.011)
+    assert (held[0].time, held[-1].time) == pytest.approx((2.0, 2.0 + HOLD_S), abs=0.011)
     assert {each.reason for each in held} == {"recovering: the IMU is silent"}

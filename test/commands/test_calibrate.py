@@ -97,9 +97,9 @@ def test_a_long_recording_is_thinned_to_its_stillest_and_liveliest_blocks():
     assert rates == [0, *range(2 * stretches.MOST + 1, 3 * stretches.MOST)]
 
 
-def replayed(folder, params, out):
+def replayed(folder, params, out, *options):
     arguments = [str(folder / "bag"), "--params", str(params), "--urdf", str(folder / "robot.urdf")]
-    assert main(["replay", *arguments, "--out", str(out), "--no-report"]) == 0
+    assert main(["replay", *arguments, "--out", str(out), "--no-report", *options]) == 0
     return score(np.loadtxt(folder / "truth.tum"), np.loadtxt(out / "estimate.tum"))
 
 
@@ -121,8 +121,9 @@ def test_the_g1_with_late_joints_is_then_within_a_tenth_of_a_degree(tmp_path):
 def test_it_makes_nothing_worse_on_the_icub(name, tmp_path):
     folder, out = RECORDINGS / name, tmp_path / "fitted.yaml"
     assert main(["calibrate", *setup_arguments(folder), "--out", str(out)]) == 0
+    raw = "--set", "ground=any"  # Else the height would show the footholds' noise, and not the calibration.
     before, after = (
-        replayed(folder, params, tmp_path / "replay") for params in (folder / "params.yaml", out)
+        replayed(folder, params, tmp_path / "replay", *raw) for params in (folder / "params.yaml", out)
     )
     assert [figure for figure in before if after[figure] > 1.05 * before[figure] + 0.002] == [], (
         before,

@@ -8,8 +8,8 @@ from scipy.spatial.transform import Rotation
 from stilts import IMU_ON_CHEST, Motion, degrees_between
 
 from tilt_estimator_ros import Estimator
-from tilt_estimator_ros.core.anchor import leg_step
-from tilt_estimator_ros.core.contacts import Contact
+from tilt_estimator_ros.core.contacts.wrench import Load
+from tilt_estimator_ros.core.paper.anchor import leg_step
 from tilt_estimator_ros.model.urdf import parse_urdf
 
 PAPER = {"gyro_bias.enabled": False, "gains.gamma": 2.0}
@@ -99,7 +99,7 @@ def measured(contact, wrench, sensor=((0.0, 0.0, 0.0), (0.0, 0.0, 0.0, 1.0))):
 
 
 def test_contact_has_hysteresis():
-    contact = Contact(15.0, 10.0, 0.1, 1.0)
+    contact = Load(15.0, 10.0, 0.1, 1.0)
     loads = [0, 14, 16, 30, 11, 9, 14]
     assert [measured(contact, (0, 0, load, 0, 0, 0)).down for load in loads] == [0, 0, 1, 1, 1, 0, 0]
 
@@ -113,8 +113,8 @@ def test_the_cop_is_the_wrench_moved_to_the_sole_and_is_bounded():
     turn = Rotation.from_rotvec([0.3, 2.0, -1.0])
     wrench = -np.r_[turn.inv().apply(force), turn.inv().apply(np.cross(cop - place, force))]
     sensor, wrench = (tuple(place.tolist()), tuple(turn.as_quat().tolist())), wrench.tolist()
-    np.testing.assert_allclose(measured(Contact(15.0, 10.0, 0.1, -1.0), wrench, sensor).cop, cop, atol=1e-12)
-    assert measured(Contact(15.0, 10.0, 0.1, 1.0), (0, 0, 20, 50, 0, 0)).cop == pytest.approx((0, 0.1, 0))
+    np.testing.assert_allclose(measured(Load(15.0, 10.0, 0.1, -1.0), wrench, sensor).cop, cop, atol=1e-12)
+    assert measured(Load(15.0, 10.0, 0.1, 1.0), (0, 0, 20, 50, 0, 0)).cop == pytest.approx((0, 0.1, 0))
 
 
 def test_without_the_bias_the_whole_estimator_is_the_paper_s():

@@ -190,3 +190,42 @@ def test_the_bias_stays_within_its_limit_and_can_be_turned_off():
         run.estimate({"gyro_bias.limit": 0.02})["gyro_bias"], axis=1
     ).max() == pytest.approx(0.02, rel=0.01)
     assert not run.estimate({"gyro_bias.enabled": False})["gyro_bias"].any()
+
+
+class Sway(Motion):
+    """Stands, and sways by 0.2 degrees as a policy does."""
+
+    def base(self, t):
+        position, rotation = super().base(t)
+        return position, rotation * Rotation.from_rotvec(0.0035 * np.sin(np.outer(t, [2.0, 3.1, 1.3])))
+
+
+@pytest.mark.parametrize("source", ["wrench", "kinematics"])
+def test_the_bias_about_the_vertical_is_learnt_while_the_robot_stands_and_sways(source):
+    run = Sway(4.0, 200.0, stand=99.0).sample().noisy(0.003, 0.03, 0.004, 2e-5)
+    assert run.estimate({"contact.source": source})["gyro_bias"][-1, 2] == pytest.approx(0.004, abs=5e-4)
+
+
+def test_it_is_learnt_while_the_robot_hangs_still():
+    run = motion(30.0, 100.0, stand=99.0).noisy(0.003, 0.03, 0.008)
+    run.wrenches[:] = 0.0
+    result = run.estimate()
+    assert result["gyro_bias"][-1, 2] == pytest.approx(0.008, abs=2e-4)
+    assert abs(result.heading_deg[-1]) < 0.3
+    assert result.statuses(0.1) == {"degraded"}
+
+
+class Skid(Motion):
+    """Its feet skid outward while it turns, as on a polished floor."""
+
+    def foot(self, index, t):
+        position, rotation, weight = super().foot(index, t)
+        within = np.maximum((t - self.stand) / self.period + self.feet[index][1][2], 0.0) % 1.0
+        skid = 0.04 * self.effort(t) * np.sin(np.pi * within) ** 2 * (1.0 + np.sin(self.turn_rate * t))
+        return position + rotation.apply([0.0, 1.0, 0.0]) * skid[:, None], rotation, weight
+
+
+def test_feet_that_skid_do_not_make_the_accelerometer_s_bias_spoil_the_tilt():
+    run = Skid(16.0, 200.0, turn_rate=0.6, **TROT).sample().noisy(0.003, 0.03, 0.003)
+    learnt, plain = (run.estimate({"accel_bias.enabled": each}).tilt_deg[600:] for each in (True, False))
+    assert rms(learnt) < 1.05 * rms(plain)

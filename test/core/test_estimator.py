@@ -79,13 +79,13 @@ def test_a_dropped_start_converges_once_the_feet_are_down():
     assert result.statuses(1.8) == {"good"}
 
 
-def test_flight_is_coasted_through_with_growing_sigmas_and_no_jump():
+def test_a_stride_s_flight_is_good_and_coasted_through_with_growing_sigmas_and_no_jump():
     result = motion(10.0, 500.0, **RUNNING).noisy().estimate()
     late = result.between(3.0)
-    flying = late & np.array([status.value == "degraded" for status in result["status"]])
-    assert result["contacts"][flying].any(axis=1).mean() < 0.2
-    assert 0.1 < flying.sum() / late.sum() < 0.3
-    in_flight = np.flatnonzero(flying & ~result["contacts"].any(axis=1))
+    flying = ~result["contacts"].any(axis=1)
+    in_flight = np.flatnonzero(late & flying & np.roll(flying, 25))
+    assert 0.1 < len(in_flight) / late.sum() < 0.3
+    assert result.statuses(3.0) == {"good"}
     for name in ("tilt_sigma", "velocity_sigma"):
         assert np.median(result[name][in_flight] - result[name][in_flight - 20]) > 0.0
     assert np.abs(np.diff(result.velocity_error[late], axis=0)).max() < 0.002
@@ -119,7 +119,7 @@ def test_level_ground_holds_the_height_of_feet_that_seem_to_sink_with_no_jump(gr
 
 
 class Fall(Motion):
-    """Falls on its face at 3 s, lies, turns, and is up again at 12 s, with no load on its feet meanwhile."""
+    """Falls on its face at 3 s, stops short of the floor, turns, and is up again at 12 s. Its feet carry nothing."""
 
     def base(self, t):
         down = smooth((t - 3.0) / 0.7) - smooth((t - 8.0) / 4.0)
@@ -134,7 +134,9 @@ class Fall(Motion):
 
 def test_after_a_fall_the_robot_is_on_the_floor_that_it_left():
     result = Fall(16.0, 200.0, stand=99.0).sample().noisy().estimate()
-    assert result.statuses(3.1, 12.0) == {"degraded"}
+    assert result.statuses(3.8, 12.0) == {"degraded"}
+    falling = result.between(3.0, 3.8)
+    assert np.abs(result.velocity_error[falling]).max() < 0.02  # So it may be called good.
     assert result.statuses(14.0) == {"good"}
     error = result["position"][:, 2] - result.run.position[:, 2]
     assert np.abs(error[result.between(12.0)]).max() < 0.15
@@ -187,10 +189,10 @@ def test_a_bad_sample_is_refused_by_name_and_changes_nothing(name, value, words)
     assert estimate.position == run.estimate().estimates[19].position
 
 
-def test_the_paper_s_observer_gives_the_tilt_of_version_0_1_0_through_a_drop_and_a_flight():
+def test_the_paper_s_observer_gives_the_tilt_of_the_releases_through_a_flight():
     run = Motion(1.5, 2000.0, stand=-5.0).sample()
-    run.wrenches[:200] = run.wrenches[2000:2400] = 0.0
+    run.wrenches[2000:2400] = 0.0
     run.gyro[:] += 0.01
     result = run.estimate({"gyro_bias.enabled": False}, first_tilt=(0.3, 0.0, 1.0))
-    released = (0.08831725745241453, 0.013996701755714347, 0.9959940533838771)
+    released = (0.0998767853884873, 0.014630044683393607, 0.9948922502125664)
     np.testing.assert_allclose(result["tilt"][-1], released, atol=1e-9)

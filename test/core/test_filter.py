@@ -8,8 +8,13 @@ from scipy.spatial.transform import Rotation
 from stilts import G
 
 from tilt_estimator_ros.core import tuning
-from tilt_estimator_ros.core.filter import Filter
-from tilt_estimator_ros.core.period import Period
+from tilt_estimator_ros.core.contacts.support import Support
+from tilt_estimator_ros.core.filter.kalman import Kalman
+from tilt_estimator_ros.core.filter.measurements.measurement import Epoch
+from tilt_estimator_ros.core.filter.measurements.velocity import Legs
+from tilt_estimator_ros.core.filter.preintegration import Preintegration
+from tilt_estimator_ros.core.motion import Motion
+from tilt_estimator_ros.model.kinematics import Posture
 
 PARTS = ("velocity", "vertical", "gyro_bias", "accel_bias")
 ZERO, ANCHOR = (0.0, 0.0, 0.0), (0.1, -0.05, -0.9)
@@ -36,19 +41,34 @@ def derivative(function, kalman, h=1e-6):
     )
 
 
+def take(period, dt, turn, accel, step, weight):
+    motion = Motion(dt, ZERO, plain(accel), ZERO)
+    motion.turn = plain(turn)
+    period.add_imu(motion, ZERO, ZERO)
+    period.add_velocity(motion, plain(step / dt), weight, 0.0)
+
+
+def by_legs(kalman, period, anchor, density=0.0):
+    pose, legs = (ZERO, (0.0, 0.0, 0.0, 1.0)), Legs()
+    epoch = Epoch(period, Support(anchor), Posture((), pose, pose, [], tuple), ())
+    legs.noise.density, epoch.tilt_variance = density, kalman.variances().tilt
+    return legs.observe(kalman, epoch)
+
+
 def anywhere(seed):
-    """A state, and a period of brisk motion in which the trust in the legs varies."""
+    """A state, and a period of brisk motion in which the weight of y_v varies."""
     random = np.random.default_rng(seed)
     up = Rotation.random(random_state=seed).apply([0, 0, 1])
-    kalman = moved(Filter(plain(up), 0.05, 1.0), random.normal(0, np.repeat([1, 0, 0.01, 0.1], 3)))
+    kalman = moved(Kalman(plain(up), 0.05, 1.0), random.normal(0, np.repeat([1, 0, 0.01, 0.1], 3)))
     period, spin = (
-        Period(plain(random.normal(0, 0.01, 3)), plain(random.normal(0, 0.1, 3))),
+        Preintegration(plain(random.normal(0, 0.01, 3)), plain(random.normal(0, 0.1, 3))),
         random.normal(0, 0.5, 3),
     )
     for _ in range(10):
-        turn = plain(Rotation.from_rotvec(0.002 * spin).as_quat())
-        period.add_imu(0.002, turn, plain(G * up + random.normal(0, 2, 3)), (ZERO, ZERO))
-        period.add_legs(0.002, plain(random.normal(0, 0.002, 3)), random.random(), 0.0)
+        turn = Rotation.from_rotvec(0.002 * spin).as_quat()
+        take(
+            period, 0.002, turn, G * up + random.normal(0, 2, 3), random.normal(0, 0.002, 3), random.random()
+        )
     return kalman, period
 
 
@@ -70,8 +90,8 @@ def test_the_prediction_s_jacobian_is_its_derivative(seed):
 @pytest.mark.parametrize("seed", range(5))
 def test_the_legs_jacobian_is_its_derivative(seed):
     kalman, period = anywhere(seed)
-    numeric = derivative(lambda each: -np.array(each.legs(period, ANCHOR)[0]), kalman)
-    np.testing.assert_allclose(kalman.legs(period, ANCHOR)[1], numeric.ravel(), atol=1e-8)
+    numeric = derivative(lambda each: -np.array(by_legs(each, period, ANCHOR).innovation[:3]), kalman)
+    np.testing.assert_allclose(by_legs(kalman, period, ANCHOR).jacobian[:36], numeric.ravel(), atol=1e-8)
 
 
 def final_error(seed, dt=0.02, gyro_noise=3e-4, accel_noise=3e-3, legs_noise=3e-3):
@@ -86,15 +106,14 @@ def final_error(seed, dt=0.02, gyro_noise=3e-4, accel_noise=3e-3, legs_noise=3e-
         0, np.array([[gyro_noise], [accel_noise], [legs_noise]]) * np.sqrt(dt), (300, 3, 3)
     )
     turns = Rotation.from_rotvec(spins + dt * gyro_bias + noises[:, 0]).as_quat()
-    kalman = Filter(plain(ups[0] + random.normal(0, 0.1, 3)), 1.0, 1.0)
-    kalman.doubt(1.0, 0.1)
+    kalman = Kalman(plain(ups[0] + random.normal(0, 0.1, 3)), 1.0, 1.0)
+    kalman.inflate(1.0, 0.1)
     for turn, up, (_, push, step) in zip(turns, ups[1:], noises, strict=True):
-        period = Period(ZERO, ZERO)
-        period.add_imu(dt, plain(turn), plain(G * up + accel_bias + push / dt), (ZERO, ZERO))
-        period.add_legs(dt, plain(step), 1.0, 0.0)
+        period = Preintegration(ZERO, ZERO)
+        take(period, dt, turn, G * up + accel_bias + push / dt, step, 1.0)
         kalman.predict(period)
         kalman.add_noise(dt, gyro_noise**2 * dt, accel_noise**2 * dt)
-        kalman.measure(*kalman.legs(period, ZERO), legs_noise**2 / dt, kalman.spread().tilt, True)
+        kalman.update(by_legs(kalman, period, ZERO, legs_noise**2))
     return state(kalman) - np.concatenate([ZERO, ups[-1], gyro_bias, accel_bias]), kalman.covariance
 
 

@@ -6,7 +6,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 from stilts import G, degrees_between
 
-from tilt_estimator_ros.core.observer import Gains, Observer
+from tilt_estimator_ros.core.paper.observer import Gains, Observer
 
 UP = np.array([0.0, 0.0, 1.0])
 

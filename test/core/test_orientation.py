@@ -6,7 +6,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 from stilts import Motion
 
-from tilt_estimator_ros.core.heading import heading_error, upright
+from tilt_estimator_ros.core.paper.triad import heading_error, upright
 from tilt_estimator_ros.model import vectors
 
 try:

@@ -1,18 +1,23 @@
 """What the markers say of the status, and the frames' prefix on every output."""
 
 from copy import copy
+from io import StringIO
 
 import numpy as np
 import pytest
+from acrobatics import LieDown
 from rosbags.highlevel import AnyReader
 from rosbags.typesys import Stores, get_typestore
-from wire import first_snapshot
+from wire import Played, first_snapshot, messages_of
 
 from tilt_estimator_ros import Status
 from tilt_estimator_ros.bags.output_bag import OutputBag
 from tilt_estimator_ros.bags.writer import BagWriter
 from tilt_estimator_ros.outputs.channels import MARKER_ARRAY
 from tilt_estimator_ros.outputs.markers import ADD, COLUMNS, DELETE, LINES, STATUS_COLOURS, TEXT, Markers
+from tilt_estimator_ros.report.history import History
+from tilt_estimator_ros.report.plots import charts
+from tilt_estimator_ros.report.tables import Tables
 from tilt_estimator_ros.sim.kinematic import kinematic_walk
 
 STORE = get_typestore(Stores.ROS2_HUMBLE)
@@ -51,7 +56,7 @@ def test_the_colour_and_the_text_follow_the_estimate(standing, status):
 @pytest.mark.parametrize("known", [True, False])
 def test_any_reason_becomes_a_few_lines_that_rviz_has_glyphs_for(standing, reason, known):
     markers, snapshot = standing if known else (Markers(WALK.parameters, None), None)
-    found = by_name(markers.draw(STAMP, snapshot and snapshot.estimate(), Status.DEGRADED, reason))
+    found = by_name(markers.draw(STAMP, snapshot, Status.DEGRADED, reason))
     lines = found["status"].text.split("\n")
     assert ("tilt" in found) == known and lines[0].startswith("degraded:")
     assert len(lines) <= LINES and all(len(x) <= COLUMNS and x.isascii() and x.isprintable() for x in lines)
@@ -113,3 +118,27 @@ def test_a_makers_message_is_given_back_as_joint_states(tmp_path):
     assert joints.name == slots[:-2] and joints.header.stamp.sec == STAMP // 10**9
     np.testing.assert_array_equal(joints.position, WALK.joints[0, ::-1][2:])
     assert "/joint_states" not in dict(bag_of(tmp_path / "plain"))
+
+
+def test_a_back_on_the_ground_is_drawn_and_is_named_in_the_report():
+    run = LieDown(7.0, 100.0).sample()
+    played = Played(run, messages_of(run))
+    markers = Markers(run.parameters, played.pipeline.estimator.kinematics)
+    standing, lying = (
+        [
+            each
+            for each in STORE.deserialize_cdr(markers.encode(STAMP, snapshot), MARKER_ARRAY).markers
+            if each.ns == "contacts" and each.action == ADD
+        ]
+        for snapshot in (played.snapshots[100], played.snapshots[-1])
+    )
+    assert standing == [] and len(lying) == 1
+    assert lying[0].pose.position.z == pytest.approx(0.0, abs=0.005)
+
+    feet = run.parameters["feet"]
+    history = History(Tables(StringIO(), StringIO(), feet), None)
+    for stamp, snapshot in zip(played.stamps, played.snapshots, strict=True):
+        history.add(round(1e9 * stamp), snapshot)
+    history.flush()
+    (chart,) = (each for each in charts(history, feet)[0] if each.title == "Contacts")
+    assert [label for label, _ in chart.legend] == [*feet, "pelvis"]

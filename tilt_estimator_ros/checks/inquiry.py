@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..core.health import DISAGREE
+from ..core.status import DISAGREE
 from ..inputs.problems import Problem
 from . import suspects, symptoms
 from .laws import FULL_S, Fit, Robot

@@ -4,7 +4,7 @@ from typing import Final
 
 from ..core.sample import Sample
 from ..core.snapshot import Snapshot
-from ..model.vectors import ZERO, Vector, add, add_scaled, scale, unrotate
+from ..model.vectors import ZERO, Vector, add, add_scaled, scale, sub, unrotate
 
 ROW_S: Final = 0.02
 
@@ -37,7 +37,7 @@ class Recorder:
         self._gyro, self._accel = gyro, accel
         self._fastest, self._hardest = _peaks(self._fastest, gyro), _peaks(self._hardest, accel)
         impulses = self._impulses
-        for foot, footing in enumerate(snapshot.stance.feet):
+        for foot, footing in enumerate(snapshot.support.feet):
             impulses[foot] = add_scaled(impulses[foot], dt, footing.force)
         if self._span < 0.975 * ROW_S:
             return None
@@ -58,18 +58,15 @@ class Recorder:
         self._impulses, self._fastest, self._hardest = [ZERO] * len(self._impulses), ZERO, ZERO
 
     def _stance(self, snapshot: Snapshot) -> list[float]:
-        """Each foot's share, mean force and contact point, the last two in its sole's frame.
-
-        The anchor tells how far the contact points lie from the soles' origins on average, whatever found them.
-        """
-        soles, shares = snapshot.posture.soles, [each.share for each in snapshot.stance.feet]
-        shift = snapshot.anchor
-        for foot, share in enumerate(shares):
-            shift = add_scaled(shift, -share, soles[foot].place)
+        """Each foot's part of the load, mean force and contact point, the last two in its sole's frame."""
         numbers: list[float] = []
-        for foot, share in enumerate(shares):
-            force = scale(1.0 / self._span, self._impulses[foot])
-            numbers += [share, *force, *(unrotate(soles[foot].turn, shift) if share else ZERO)]
+        for index, foot in enumerate(snapshot.support.feet):
+            force, sole = scale(1.0 / self._span, self._impulses[index]), snapshot.posture.soles[index]
+            numbers += [
+                foot.carries,
+                *force,
+                *(unrotate(sole.turn, sub(foot.place, sole.place)) if foot.carries else ZERO),
+            ]
         return numbers
 
 

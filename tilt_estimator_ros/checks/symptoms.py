@@ -5,7 +5,7 @@ from math import degrees
 
 import numpy as np
 
-from ..core.health import DISAGREE
+from ..core.status import DISAGREE
 from ..inputs.problems import Problem
 from ..model.vectors import GRAVITY
 from .evidence import PADDING_S, Evidence, size

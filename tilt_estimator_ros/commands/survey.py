@@ -18,7 +18,7 @@ from ..settings.parameters import Parameters
 from .setup import connect, feed
 
 STARTING_S = 1.5
-"""So long may be spent converging. Nor do a running gait's flights count."""
+"""So long may be spent converging."""
 SOUND, USABLE = 0.9, 0.5
 """The share of the samples after that which must be good, for no warning and for no error."""
 
@@ -65,7 +65,7 @@ class Survey:
         self.statuses[snapshot.status] += 1
         if snapshot.status is Status.GOOD:
             return
-        if (snapshot.status is Status.CONVERGING and snapshot.time < STARTING_S) or self.pipeline.hopping:
+        if snapshot.status is Status.CONVERGING and snapshot.time < STARTING_S:
             self._excused += 1
             return
         if snapshot.reason != self._reason:

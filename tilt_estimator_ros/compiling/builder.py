@@ -22,6 +22,7 @@ HOT = [
     "core/**/*.py",
     "inputs/**/*.py",
     "outputs/**/*.py",
+    "model/body.py",
     "model/chain.py",
     "model/dynamics.py",
     "model/kinematics.py",

@@ -4,20 +4,21 @@ from collections.abc import Mapping
 from math import hypot, nan
 from typing import Any, Final
 
-from numpy import ndarray, number
+from numpy import dtype, ndarray, number
 
 from ..errors import TiltEstimatorError
 from ..model.kinematics import Kinematics, Positions
 from ..model.vectors import Vector, norm, normalized, scale
 from ..settings.parameters import Parameters
-from .contacts import Wrench
-from .heading import Yaw
+from .contacts.wrench import Wrench
+from .paper.triad import Yaw
 from .sample import Sample
 
 LARGEST_GYRO: Final = 100.0
 LARGEST_ACCEL: Final = 2000.0
 """Beyond any IMU's range, in rad/s and m/s^2."""
 LARGEST_POSITION: Final = 1e9
+_DOUBLE: Final = dtype(float)
 
 
 class Arguments:
@@ -131,6 +132,8 @@ def _floats(values: Any, count: int, name: str) -> list[float]:
 
 
 def _flat(values: Any) -> Positions:
+    if isinstance(values, ndarray) and values.dtype is _DOUBLE and values.ndim == 1:
+        return tuple(values.tolist())
     return tuple(_as_floats(values.ravel().tolist() if isinstance(values, ndarray) else list(values)))
 
 

@@ -7,8 +7,8 @@ from typing import Any
 from ..model.kinematics import Posture
 from ..model.vectors import Quaternion, Vector, add_scaled
 from . import derived
-from .contacts import Reading
-from .sigmas import Sigmas
+from .contacts.wrench import Reading
+from .filter.sigmas import Sigmas
 
 
 class Status(Enum):

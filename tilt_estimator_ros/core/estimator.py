@@ -5,15 +5,16 @@ from typing import Any
 
 from ..errors import TiltEstimatorError
 from ..model.kinematics import Kinematics
-from ..model.vectors import unit
+from ..model.vectors import ZERO, unit
 from ..settings.parameters import Parameters
 from .arguments import Arguments, checked_vector
+from .contacts.model import Contacts
 from .estimate import Estimate
-from .feet import Feet
 from .fusion import Fusion
-from .observer import GAINS, Gains
+from .paper.observer import GAINS, Gains
 from .sample import Sample
 from .snapshot import Snapshot
+from .tuning import LONGEST_STEP_S
 
 
 class Estimator:
@@ -40,7 +41,7 @@ class Estimator:
     def reset(self, tilt: Any = None) -> None:
         """Start again at the next sample, from the given vertical in the IMU frame or from a guess."""
         self._first_tilt = None if tilt is None else unit(checked_vector(tilt, "tilt", 1e9))
-        self.feet = Feet(self.kinematics, self._parameters)
+        self.contacts = Contacts(self.kinematics, self._parameters)
         self._fusion: Fusion | None = None
 
     def step(
@@ -71,8 +72,14 @@ class Estimator:
         posture = None if sample.joints is None else self.kinematics.posture(sample.joints)
         if self._fusion is None:
             assert posture is not None
+            if self.contacts.used:  # By a shallow copy.
+                self.contacts = Contacts(self.kinematics, self._parameters)
+            self.contacts.used = True
             pick, tilt = self.kinematics.pick, self._first_tilt
-            self._fusion, self._time = Fusion(self._parameters, self.feet, pick, posture, sample, tilt), time
+            self._fusion, self._time = (
+                Fusion(self._parameters, self.contacts, pick, posture, sample, tilt),
+                time,
+            )
         # Rounded, so that no decision depends on where the clock began.
         dt, self._time = round(1e12 * min(time - self._time, 1e3)) / 1e12, time
         return self._fusion.advance(time, dt, sample, posture, self._gains)
@@ -80,4 +87,4 @@ class Estimator:
     def distrust(self) -> None:
         """Samples were lost or false, though their stamps do not show it: converge again."""
         if self._fusion:
-            self._fusion.distrust()
+            self._fusion.restart(LONGEST_STEP_S, ZERO)

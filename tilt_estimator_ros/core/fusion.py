@@ -1,6 +1,6 @@
-"""One run of the estimator: the observer at every sample, and the filter behind it at 50 Hz."""
+"""One run of the estimator: the contacts and the observer at every sample, and the filter behind them at 50 Hz."""
 
-from math import inf
+from math import inf, sqrt
 from typing import Final
 
 from ..model.kinematics import Pick, Posture, Postures
@@ -8,7 +8,6 @@ from ..model.vectors import (
     GRAVITY,
     IDENTITY,
     ZERO,
-    Quaternion,
     Vector,
     add,
     add_scaled,
@@ -23,23 +22,22 @@ from ..model.vectors import (
 )
 from ..settings.parameters import Parameters
 from . import tuning
-from .drop import Drop
-from .feet import Feet, Motion, Stance
-from .guide import Guide
-from .health import GOOD, Health
-from .legs import BRIEF_S, SMOOTHING_S, Legs
-from .noise import Beat, Bend
-from .observer import Gains, Observer
+from .contacts.model import Contacts
+from .contacts.support import Support
+from .filter.filter import Filter
+from .filter.measurements.measurement import Epoch
+from .filter.measurements.rest import StandingStart
+from .filter.noise import Saturation, SecondDifference, StampJitter
+from .filter.preintegration import Preintegration
+from .filter.sigmas import Sigmas, Uncertainty
+from .ground import Ground
+from .motion import Motion
 from .odometry import Odometry, body_axis
-from .period import Period
-from .rest import Rest, StandingStart
+from .paper.observer import Gains, Observer
 from .sample import Sample
-from .sigmas import Sigmas, Uncertainty
 from .snapshot import Snapshot
+from .status import GOOD, Health
 
-PERIOD_S: Final = 0.0195
-LONGEST_STEP_S: Final = 0.25
-"""A longer gap between two samples is not integrated across."""
 LONGEST_SETTLING_S: Final = 4.0
 
 
@@ -49,7 +47,7 @@ class Fusion:
     def __init__(
         self,
         parameters: Parameters,
-        feet: Feet,
+        contacts: Contacts,
         pick: Pick,
         posture: Posture,
         sample: Sample,
@@ -57,131 +55,162 @@ class Fusion:
     ) -> None:
         self._gyro_offset: Vector = parameters["imu.gyro_offset"]
         self._accel_offset: Vector = parameters["imu.accel_offset"]
-        self._guided: bool = parameters["gyro_bias.enabled"]
         gyro, accel = sub(sample.gyro, self._gyro_offset), sub(sample.accel, self._accel_offset)
         # A falling or stumbling robot's accelerometer points anywhere; its legs are the better guess then.
         tilt = tilt or (unit(accel) if abs(norm(accel) - GRAVITY) < 0.3 * GRAVITY else body_axis(posture))
         error = tuning.LEAN + norm(add_scaled(tilt, -1.0 / GRAVITY, accel))
-        self._observer, self._guide, self._health = Observer(tilt), Guide(parameters, tilt, error), Health()
-        self._odometry = Odometry(posture, tilt, parameters["ground"] == "level")
-        self._uncertainty = Uncertainty(parameters["covariance.tilt_floor"])
-        self._sigmas, self._legs = Sigmas(1.0, 1.0, 1.0, 1.0, 0.0, 0.0), Legs(posture)
-        self._gyro, self._accel, self._beat = Bend(gyro), Bend(accel), Beat()
-        self._period, self._rest, self._pull = Period(ZERO, ZERO), Rest(), ZERO
-        self._drop = None if self._guided else Drop(error)
-        self._standing = StandingStart(
-            pick(posture.joints), parameters["gyro_bias.limit"] if self._guided else -inf
+        self._observer, self._filter, self._health = Observer(tilt), Filter(parameters, tilt, error), Health()
+        self._odometry, self._ground = (
+            Odometry(posture, tilt),
+            Ground(parameters["ground"], len(posture.soles)),
         )
-        self._feet, self._pick, self._postures, self._elapsed = feet, pick, Postures(posture), 0.0
-
-    def distrust(self) -> None:
-        """Take the state to be as far off as after a gap, and converge again."""
-        self._guide.doubt(tuning.SPEED, 2.0 * tuning.LEAN)
-        self._health.restart()
-        self._rest, self._sigmas = Rest(), self._sigmas.degraded()
+        self._uncertainty = Uncertainty(parameters["covariance.tilt_floor"])
+        self._sigmas = Sigmas(1.0, 1.0, 1.0, 1.0, 0.0, 0.0)
+        self._gyro, self._accel = SecondDifference(gyro), SecondDifference(accel)
+        self._jitter, self._saturation = StampJitter(), Saturation()
+        self._period, self._correction = Preintegration(ZERO, ZERO), ZERO
+        self._lean = 0.0
+        """The squared distance from the observer's tilt to the filter's."""
+        largest_bias = parameters["gyro_bias.limit"] if parameters["gyro_bias.enabled"] else -inf
+        self._start = StandingStart(pick(posture.joints), largest_bias)
+        self._contacts, self._pick, self._postures, self._elapsed = contacts, pick, Postures(posture), 0.0
 
     def advance(
         self, time: float, dt: float, sample: Sample, posture: Posture | None, gains: Gains
     ) -> Snapshot:
         """Take a sample. `dt` is 0 at the first."""
-        observer, odometry, legs, period = self._observer, self._odometry, self._legs, self._period
         gyro, accel = sub(sample.gyro, self._gyro_offset), sub(sample.accel, self._accel_offset)
-        rate, force = sub(gyro, period.gyro_bias), sub(accel, period.accel_bias)
-        motion = Motion(rate, force, observer.tilt, observer.velocity, self._sigmas.velocity)
-        stance = self._feet.stance(dt if dt <= LONGEST_STEP_S else 0.0, sample, posture, motion)
-        step, measured, postures, health = ZERO, False, self._postures, self._health
-        if 0.0 < dt <= LONGEST_STEP_S:
-            turn = self._integrate(dt, gyro, accel, posture, stance, gains)
-            step, measured = legs.displacement(dt), legs.trust > 0.0
-            if self._standing.still and self._standing.lasts(
-                dt, gyro, self._pick(postures.last.joints), legs.trust
-            ):
-                turn, step = IDENTITY, ZERO
-            odometry.advance(turn, step, legs.anchor, observer.tilt)
-        else:
-            legs.place(posture, stance)
-        if dt > LONGEST_STEP_S:
-            if health.status is GOOD:  # A position that was good is kept.
-                odometry.settling = False
-            self._gyro, self._accel, dt = Bend(gyro), Bend(accel), 0.001
-            postures.add(time, None)
-            self.distrust()
-        postures.add(time, posture)
-        odometry.steer(dt, postures.last, sample.yaw)
-        odometry.place_base(dt, step, postures.last)
-        if self._drop and not legs.landed:
-            self._drop.review(time, dt, observer.intermediate, PERIOD_S)
-        health.contradict(stance.trouble, BRIEF_S)
-        if period.duration >= PERIOD_S:
-            self._review(period, posture)
+        period, gap = self._period, dt > tuning.LONGEST_STEP_S
+        if gap:
+            self._skip(time, dt, gyro, accel)
+        self._postures.add(time, posture)
+
+        motion = self._preintegrate(0.0 if gap else dt, gyro, accel)
+        support = self._contacts.weigh(sample, posture, motion)
+        self._step_observer(motion, support, gains)
+        self._move(motion.period if gap else dt, motion, support, sample, gyro)
+        if period.duration >= tuning.PERIOD_S or period.clipped:
+            self._update_filter(period, support)
+            self._judge(period, support)
+            self._odometry.climb_rate = self._level(period.duration, support, posture) if posture else 0.0
+
+        imu = sub(gyro, period.gyro_bias), sub(accel, period.accel_bias)
         biases = add(self._gyro_offset, period.gyro_bias), add(self._accel_offset, period.accel_bias)
         return Snapshot(
             time,
-            (rate, force),
+            imu,
             biases,
-            measured,
-            observer,
-            odometry,
-            legs,
-            stance,
-            postures,
-            health,
+            self._observer,
+            self._odometry,
+            support,
+            self._postures,
+            self._health,
             self._sigmas,
         )
 
-    def _integrate(
-        self, dt: float, gyro: Vector, accel: Vector, posture: Posture | None, stance: Stance, gains: Gains
-    ) -> Quaternion:
-        """One step of the observer. Returns how the IMU turned."""
-        observer, guide, legs, period = self._observer, self._guide, self._legs, self._period
-        turn = from_rotation_vector(
-            scale(dt, sub(combine(0.5, gyro, 0.5, self._gyro.last), period.gyro_bias))
-        )
+    def restart(self, lost_s: float, gyro: Vector) -> None:
+        """Samples of this long are lost or false: the state may be far off, and must converge again."""
+        rate, speed = max(norm(gyro), norm(self._gyro.last)), norm(self._observer.velocity)
+        self._sigmas = self._uncertainty.skip(lost_s, rate, speed, self._sigmas).degraded()
+        self._filter.inflate(tuning.SPEED, 2.0 * tuning.LEAN)
+        self._health.restart()
+
+    def _skip(self, time: float, dt: float, gyro: Vector, accel: Vector) -> None:
+        if self._health.status is GOOD:  # A position that was good is kept.
+            self._odometry.settling = False
+        self.restart(dt, gyro)
+        self._gyro, self._accel = SecondDifference(gyro), SecondDifference(accel)
+        self._postures.add(time, None)
+
+    def _preintegrate(self, dt: float, gyro: Vector, accel: Vector) -> Motion:
+        observer, period, variances = self._observer, self._period, self._filter.variances
+        rate = sub(combine(0.5, gyro, 0.5, self._gyro.last), period.gyro_bias)
+        turn = from_rotation_vector(scale(dt, rate))
         earlier = unrotate(turn, sub(self._accel.last, period.accel_bias))
         force = combine(0.5, sub(accel, period.accel_bias), 0.5, earlier)
-        expected, self._pull = observer.predict(dt, turn, force), unrotate(turn, self._pull)
-        uneven = self._beat.error(dt, SMOOTHING_S)
-        doubt = stance.doubt * stance.doubt + dot(expected, expected) * (uneven * uneven)
-        landed, tolerance = legs.landed, guide.tolerance(doubt) if self._guided else inf
-        legs.follow(dt, turn, posture, stance, expected, tolerance)
-        period.add_imu(dt, turn, force, (self._gyro.of(gyro), self._accel.of(accel)))
-        period.add_legs(dt, scale(dt, legs.velocity), legs.trust, doubt)
-        if self._drop and not legs.landed:
-            gains = self._drop.gains(dt, gains.gamma)
-            observer.correct(dt, ZERO, gains.alpha1, gains.alpha2, gains.gamma)
-        else:
-            alpha1, alpha2 = legs.trust * gains.alpha1, legs.trust * gains.alpha2
-            observer.correct(dt, legs.velocity, alpha1, alpha2, max(gains.gamma, guide.gamma), self._pull)
-        if legs.landed and not landed:  # A drop shortens u, and had misled the guess that the robot hangs.
-            guide.doubt(tuning.SPEED, tuning.OUTLIER * abs(norm(guide.felt) - 1.0))
-        if legs.disputed_s and (error := legs.overrule(observer.tilt)):
-            guide.believe_feet(error)
-        return turn
+        velocity, self._correction = observer.predict(dt, turn, force), unrotate(turn, self._correction)
+        motion = Motion(dt, rate, force, observer.tilt)
+        motion.turn, motion.velocity = turn, velocity
+        motion.variance, motion.tilt_variance = variances.velocity, variances.tilt + self._lean
+        motion.legs_variance = self._filter.legs.noise.density / tuning.PERIOD_S
+        if dt:
+            motion.jitter = self._jitter.variance(dt) * dot(velocity, velocity)
+            period.clipped += dt * self._saturation.of(accel, self._accel.last)
+            period.add_imu(motion, self._gyro.of(gyro), self._accel.of(accel))
+        motion.period = self._jitter.period
+        return motion
 
-    def _review(self, period: Period, posture: Posture | None) -> None:
-        """One step of the filter, and all that follows from it."""
-        observer, guide, odometry, legs = self._observer, self._guide, self._odometry, self._legs
-        t, health, postures, standing = period.duration, self._health, self._postures, self._standing.still
-        self._rest = rest = self._rest if legs.trust > 0.5 else Rest()
-        joints, axis = self._pick(postures.last.joints), ZERO if standing else observer.tilt
-        odometry.heading.undo(guide.review(period, legs, rest.take(period, joints, axis, guide.imu_noise)))
-        self._period, self._pull = Period(guide.gyro_bias, guide.accel_bias), guide.pull
-        if self._drop and not legs.landed:
-            self._pull = ZERO
-        else:
-            observer.follow(guide.share, guide.filter.velocity, guide.felt)
+    def _step_observer(self, motion: Motion, support: Support, gains: Gains) -> None:
+        """The first stage's gains are weighted as y_v is."""
+        self._health.follow(motion.dt, support)
+        if motion.dt:
+            alpha1, alpha2 = support.weight * gains.alpha1, support.weight * gains.alpha2
+            gamma = max(gains.gamma, self._filter.feedback.gamma)
+            self._observer.correct(motion.dt, support.velocity, alpha1, alpha2, gamma, self._correction)
+            self._period.add_velocity(motion, support.velocity, support.weight, support.variance)
 
-        health.compare(observer.intermediate, observer.tilt, guide.scatter.value, legs.overruled_s > 0.0)
-        health.contradict(guide.fault)
-        gap = sub(observer.tilt, unit(guide.felt))
-        health.judge(t, guide.spread.felt_tilt + dot(gap, gap), legs.unsupported_s, legs.disputed_s)
-        self._uncertainty.drift(period, guide, rest.resting, odometry.heading.heard())
-        base = postures.last.base[0]
-        by_joints = scale(postures.per_second, sub(base, postures.earlier.base[0]))
-        sigmas = self._uncertainty.sigmas(t, guide, observer, base, by_joints)
-        self._sigmas, self._elapsed = sigmas.degraded() if health.trouble else sigmas, self._elapsed + t
-        odometry.keep_to_floor(posture, legs.anchor if legs.trust > 0.5 else None, legs.hanging)
-        if not standing and (
-            self._elapsed > LONGEST_SETTLING_S or (health.status is GOOD and not rest.resting)
-        ):
+    def _move(self, dt: float, motion: Motion, support: Support, sample: Sample, gyro: Vector) -> None:
+        odometry, posture, step = self._odometry, self._postures.last, ZERO
+        if motion.dt:
+            turn, step = motion.turn, odometry.displacement(motion, support, self._health)
+            if self._start.still and self._start.lasts(
+                dt, gyro, self._pick(posture.joints), support.agreement
+            ):
+                turn, step = IDENTITY, ZERO
+            odometry.advance(turn, step, support.anchor, self._observer.tilt)
+        odometry.steer(dt, posture, sample.yaw)
+        odometry.place_base(dt, step, posture)
+
+    def _update_filter(self, period: Preintegration, support: Support) -> None:
+        observer, feedback, posture = self._observer, self._filter.feedback, self._postures.last
+        epoch = Epoch(period, support, posture, self._pick(posture.joints))
+        epoch.hanging, epoch.rejection = self._health.hanging, self._health.rejection
+        epoch.heading_axis = ZERO if self._start.still else observer.tilt
+        self._odometry.heading.undo(self._filter.step(epoch, observer.tilt))
+        self._period, self._correction = (
+            Preintegration(feedback.gyro_bias, feedback.accel_bias),
+            feedback.correction,
+        )
+        observer.follow(feedback.share, self._filter.kalman.velocity, feedback.apparent)
+
+    def _judge(self, period: Preintegration, support: Support) -> None:
+        """The observer's error is the filter's own, and its departure from the filter."""
+        observer, filtered, odometry, health = self._observer, self._filter, self._odometry, self._health
+        lean = sub(observer.tilt, unit(filtered.feedback.apparent))
+        lag, self._lean = sub(observer.velocity, filtered.kalman.velocity), dot(lean, lean)
+        tilt = filtered.variances.apparent_tilt + self._lean
+        velocity = filtered.variances.velocity + dot(lag, lag) / 4.0
+        residual, speed = sqrt(filtered.legs.noise.mean_square), norm(filtered.hanging.mean_velocity)
+        health.compare(observer.intermediate, observer.tilt, residual, speed)
+        health.contradict(filtered.fault)
+        health.judge(period.duration, tilt, velocity, support, norm(observer.velocity))
+
+        self._uncertainty.drift(period, filtered, health.unsupported_s, odometry.heading.heard())
+        sigmas = self._uncertainty.sigmas(
+            period.duration, filtered, observer, self._postures, self._contacts.scatter.value
+        )
+        self._sigmas, self._elapsed = (
+            sigmas.degraded() if health.trouble else sigmas,
+            self._elapsed + period.duration,
+        )
+        settled = self._elapsed > LONGEST_SETTLING_S or (health.status is GOOD and not filtered.rest.resting)
+        if settled and not self._start.still:
             odometry.settling = False
+
+    def _level(self, t: float, support: Support, posture: Posture) -> float:
+        """The speed at which the ground asks the odometry to rise."""
+        odometry, ground, down = self._odometry, self._ground, support.agreement > 0.5
+        height = odometry.placed(support.anchor)[2]
+        if odometry.settling:
+            ground.floor = height if down else ground.floor
+            return 0.0
+        if self._health.hanging:
+            return ground.climb_rate(min([odometry.placed(sole.place)[2] for sole in posture.soles]), True)
+        places, shares = (
+            [odometry.placed(foot.place) for foot in support.feet],
+            [0.0 if support.others else foot.share * support.agreement for foot in support.feet],
+        )
+        slack = 0.0 if down and self._health.status is GOOD else 2.0 * t * self._sigmas.velocity
+        return (ground.climb_rate(height, False) if down else 0.0) + ground.drift_rate(
+            t, places, shares, slack
+        )

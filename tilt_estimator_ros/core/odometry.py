@@ -13,6 +13,7 @@ from ..model.vectors import (
     Vector,
     add,
     add_scaled,
+    combine,
     compose,
     dot,
     from_yaw,
@@ -27,16 +28,15 @@ from ..model.vectors import (
     unrotate,
     vertical_in,
 )
-from .heading import Heading, Yaw, heading_error, upright
+from . import tuning
+from .contacts.support import Support
+from .motion import Motion
+from .paper.triad import Heading, Yaw, heading_error, upright
+from .status import Health
 
 LEAP: Final = 0.001
-LEAP_SPEED: Final = 1.0
-"""The most by which the base may outrun the IMU in a step: in m, plus m/s."""
+"""The most by which the base may outrun the IMU in a step, in m, beyond a brisk speed."""
 CATCH_UP_S: Final = 0.25
-FASTEST_LEVELLING: Final = 0.3
-"""m/s"""
-ON_THE_FLOOR: Final = 0.005
-"""m"""
 
 
 def body_axis(posture: Posture) -> Vector:
@@ -50,17 +50,32 @@ def body_axis(posture: Posture) -> Vector:
 class Odometry:
     """Integrates the IMU's steps and turns, and keeps its orientation on the observer's tilt."""
 
-    def __init__(self, posture: Posture, tilt: Vector, level_ground: bool) -> None:
+    def __init__(self, posture: Posture, tilt: Vector) -> None:
         self.heading = Heading(upright(unrotate(posture.base[1], body_axis(posture))))
         self.orientation = self._first_orientation = shortest_arc(tilt, UP)
-        self.position = self.base_position = self._first_position = self._lag = ZERO
+        self.position = self.base_position = self._first_position = self._lag = self._lead = ZERO
         self.settling = True
         """While true, corrections apply to the whole path so far, so that converging leaves no offset."""
         self._first_posture = posture
-        self._level_ground, self._lost = level_ground, False
-        self._floor: float | None = None
-        self._rising = 0.0
+        self.climb_rate = 0.0
+        """The speed at which the height is being corrected."""
         self._resettle(self.orientation)
+
+    def displacement(self, motion: Motion, support: Support, health: Health) -> Vector:
+        """The IMU's step in its own frame, which is smooth; and in the long run the legs', which do not drift."""
+        dt, up = motion.dt, motion.tilt
+        if (
+            not support.loaded
+        ):  # With nothing to measure it by, the position comes to a stop within a few seconds.
+            return scale(
+                dt / (1.0 + max(health.unsupported_s - tuning.LONGEST_FLIGHT_S, 0.0) ** 4), motion.velocity
+            )
+        # Contacts that stay rejected may slide, but they do not go through the floor.
+        sinking = (1.0 - support.weight) * min(4.0 * health.rejection, 1.0) ** 4 * dot(support.residual, up)
+        weight = support.agreement if self.settling else support.weight
+        lead = add_scaled(self._lead, weight * dt, sub(support.velocity, motion.velocity))
+        self._lead = scale(CATCH_UP_S / (CATCH_UP_S + dt), lead)
+        return combine(dt, add_scaled(motion.velocity, -sinking, up), dt / (CATCH_UP_S + dt), lead)
 
     def advance(self, turn: Quaternion, step: Vector, pivot: Vector, tilt: Vector) -> None:
         """Turn and step as measured in the IMU frame, then lean about the point `pivot` to the given tilt."""
@@ -73,24 +88,9 @@ class Odometry:
             moved = sub(rotate(predicted, add(step, pivot)), rotate(self.orientation, pivot))
             self.position = add(self.position, moved)
 
-    def keep_to_floor(self, posture: Posture | None, anchor: Vector | None, hanging: bool) -> None:
-        """Set the speed at which the feet are brought to the floor, where its height is known better than theirs.
-
-        That is always on level ground. On any other it is after a fall or a lift, which nothing measured: the
-        floor is then taken to be where the feet left it. `anchor` is None without support.
-        """
-        self._rising, up = 0.0, vertical_in(self.orientation)
-        if posture is None or (anchor is None and not hanging):
-            return
-        lowest = min([dot(sole.place, up) for sole in posture.soles]) if anchor is None else dot(anchor, up)
-        height = self.position[2] + lowest
-        if self._floor is not None and not self.settling and (self._level_ground or self._lost or hanging):
-            self._lost = hanging or abs(self._floor - height) > ON_THE_FLOOR
-            self._rising = max(
-                -FASTEST_LEVELLING, min((self._floor - height) / (2.0 * CATCH_UP_S), FASTEST_LEVELLING)
-            )
-        elif anchor is not None:
-            self._floor = height
+    def placed(self, point: Vector) -> Vector:
+        """A point of the IMU frame, in the odometry frame."""
+        return add(self.position, rotate(self.orientation, point))
 
     def steer(self, dt: float, posture: Posture, yaw: Yaw | None) -> None:
         """Turn towards the planner's yaw, about the base, so that the base's position stays as it is."""
@@ -106,13 +106,13 @@ class Odometry:
 
     def place_base(self, dt: float, step: Vector, posture: Posture) -> None:
         """Find `base_position`. Where it would leap, it lags behind instead, and catches up smoothly."""
-        self.position = add_scaled(self.position, dt * self._rising, UP)
+        self.position = add_scaled(self.position, dt * self.climb_rate, UP)
         if self._lag != ZERO:
             self.position = add_scaled(self.position, dt / (CATCH_UP_S + dt), self._lag)
             self._lag = scale(CATCH_UP_S / (CATCH_UP_S + dt), self._lag) if norm(self._lag) > 1e-6 else ZERO
         base = add(self.position, rotate(self.orientation, posture.base[0]))
         moved = norm(sub(base, self.base_position))
-        if moved > LEAP and not self.settling and moved > (most := LEAP + norm(step) + LEAP_SPEED * dt):
+        if moved > LEAP and not self.settling and moved > (most := LEAP + norm(step) + tuning.SPEED * dt):
             excess = scale(1.0 - most / moved, sub(base, self.base_position))
             base, self.position, self._lag = (
                 sub(base, excess),

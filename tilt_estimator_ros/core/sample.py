@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from ..model.kinematics import Positions
 from ..model.vectors import Vector
-from .contacts import Wrench
-from .heading import Yaw
+from .contacts.wrench import Wrench
+from .paper.triad import Yaw
 
 
 class Sample:

@@ -6,13 +6,12 @@ An `Estimate` is some fifty Python objects, which cost the node more than the ob
 from ..model.kinematics import Postures
 from ..model.vectors import Quaternion, Vector
 from . import derived
+from .contacts.support import Support
 from .estimate import Estimate
-from .feet import Stance
-from .health import DEGRADED, Health
-from .legs import Legs
-from .observer import Observer
+from .filter.sigmas import Sigmas
 from .odometry import Odometry
-from .sigmas import Sigmas
+from .paper.observer import Observer
+from .status import DEGRADED, Health
 
 
 class Snapshot:
@@ -23,16 +22,14 @@ class Snapshot:
         time: float,
         imu: tuple[Vector, Vector],
         biases: tuple[Vector, Vector],
-        measured: bool,
         observer: Observer,
         odometry: Odometry,
-        legs: Legs,
-        stance: Stance,
+        support: Support,
         postures: Postures,
         health: Health,
         sigmas: Sigmas,
     ) -> None:
-        """`imu` and `biases` are the gyro's and the accelerometer's. `measured`: whether the legs gave y_v."""
+        """`imu` and `biases` are the gyro's and the accelerometer's."""
         self.time, self.status, self.reason, self.sigmas = time, health.status, health.reason, sigmas
         self.gyro, self.accel = imu
         self.gyro_bias, self.accel_bias = biases
@@ -42,8 +39,7 @@ class Snapshot:
             observer.velocity,
         )
         self.imu_orientation_xyzw, self.imu_position = odometry.orientation, odometry.position
-        self.position, self.anchor, self.stance = odometry.base_position, legs.anchor, stance
-        self._measured, self._by_legs = measured, legs.velocity
+        self.position, self.anchor, self.support = odometry.base_position, support.anchor, support
         self.posture, self._earlier, self._per_second = postures.last, postures.earlier, postures.per_second
         self._estimate: Estimate | None = None
 
@@ -66,12 +62,13 @@ class Snapshot:
     def estimate(self) -> Estimate:
         """The public form. It is made once, so the status must be final by then."""
         if self._estimate is None:
-            readings = [(each.down, each.load, each.force) for each in self.stance.feet]
-            shares = [each.share for each in self.stance.feet]
+            readings = [(each.down, each.load, each.force) for each in self.support.feet]
+            shares = [each.share for each in self.support.feet]
+            measured = self.support.velocity if self.support.agreement else None
             # fmt: off
             self._estimate = Estimate(
                 self.time, self.status, self.tilt, self._intermediate, self.imu_velocity,
-                self._by_legs if self._measured else None, self.gyro, self.gyro_bias, self.imu_orientation_xyzw,
+                measured, self.gyro, self.gyro_bias, self.imu_orientation_xyzw,
                 self.position, readings, shares, self.accel, self.imu_position, self.anchor,
                 self.sigmas, self.posture, self._earlier, self._per_second, self.reason, self.accel_bias,
             )

@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import Any, Final
 
 from ..core.arguments import LARGEST_ACCEL, LARGEST_GYRO
-from ..core.fusion import LONGEST_STEP_S
+from ..core.tuning import LONGEST_STEP_S
 from ..model.vectors import Vector, dot, norm, scale, sub
 from ..settings.parameters import Parameters
 from . import cdr
@@ -215,9 +215,9 @@ class ImuStream(Stream):
         def leaps(other: _Reading) -> bool:
             turn, push = norm(sub(sample.gyro, other.gyro)), norm(sub(sample.accel, other.accel))
             span = abs(sample.stamp - other.stamp) / SECOND
-            return (turn > 3.0 + 100.0 * span and turn * period > 0.005) or (
-                push > 100.0 and push * period > 0.7
-            )
+            # An impact jolts both sensors: a push on a lever as short as 5 cm also turns the body.
+            spun = turn > 3.0 + (100.0 + push / 0.05) * span and turn * period > 0.005
+            return spun or (push > 100.0 and push * period > 0.7)
 
         if not leaps(last) or len(self._spikes) >= 3 or not all(map(leaps, self._spikes)):
             return False

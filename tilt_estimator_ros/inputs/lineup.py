@@ -3,7 +3,7 @@
 from statistics import median
 from typing import Final, Protocol
 
-from ..core.contacts import Wrench
+from ..core.contacts.wrench import Wrench
 from ..core.sample import Sample
 from ..errors import TiltEstimatorError
 from ..model.kinematics import Kinematics

@@ -4,7 +4,7 @@ from collections import deque
 from math import hypot
 from typing import Any, Final
 
-from ..core.contacts import Wrench, finite_part
+from ..core.contacts.wrench import Wrench, finite_part
 from ..model.kinematics import Pose
 from ..model.vectors import GRAVITY, ZERO, cross, scale, unrotate
 from ..settings.parameters import Parameters

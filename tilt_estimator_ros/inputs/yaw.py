@@ -3,7 +3,7 @@
 from collections import deque
 
 from ..core.arguments import checked_yaw
-from ..core.heading import Yaw
+from ..core.paper.triad import Yaw
 from ..settings.parameters import Parameters
 from . import cdr
 from .problems import Problems

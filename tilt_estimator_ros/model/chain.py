@@ -88,11 +88,12 @@ class Chain:
         """Copied one by one, the views would no longer look into the data."""
         return Chain(*self._arguments)
 
-    def frames(self, joints: Sequence[float]) -> list[Frame]:
-        """In the order of `places`."""
+    def frames(self, joints: Sequence[float], chosen: list[int] | None = None) -> list[Frame]:
+        """In the order of `places`, or of the indices `chosen` from them."""
         self._fill(self._bytes, 0, *self.pick(joints))
         _FORWARD(self._model, self._data, self._q)
-        return [frame_of(view) for view in self._views]
+        views = self._views if chosen is None else [self._views[index] for index in chosen]
+        return [frame_of(view) for view in views]
 
     def _climb(self, joint: Joint) -> str:
         """Go through a joint backwards: its motion undone, then its origin."""

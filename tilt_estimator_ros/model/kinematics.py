@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from ..errors import TiltEstimatorError
 from ..settings.parameters import Parameters
+from .body import Body
 from .chain import Chain, Frame, Place, Pose, offset
 from .urdf import parse_urdf
 from .vectors import ZERO, Vector, add, rotate
@@ -114,6 +115,7 @@ class Kinematics:
 
         bodies = [root] if self.base_link == urdf.root else [root, base]
         self._chain, self._bodies = Chain(urdf, self.joint_names, imu, bodies + soles), len(bodies)
+        self.body = Body(urdf, self.joint_names, imu, soles)
         self.pick = self._chain.pick
         """Gives, of all positions, those of the joints between the IMU, the root, the base and the soles."""
         pairs = list(zip(soles, sensors, strict=True))

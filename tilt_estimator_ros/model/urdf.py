@@ -45,6 +45,7 @@ class Urdf:
     inertias: dict[str, tuple[float, ...]]
     joints: list[Joint]
     outside: frozenset[str]
+    collisions: dict[str, list[ET.Element]]
 
     def require_link(self, link: str, parameter: str) -> None:
         """Refuse a name that is not a link. Pinocchio's own look-up would not."""
@@ -152,12 +153,12 @@ def _urdf(robot: ET.Element, warn: _Warn) -> Urdf:
         raise bad_urdf(f"it has {movable} movable joints; the limit is {MAX_MOVABLE_JOINTS}")
     root, joints, outside = past_floating(*spanning_tree(list(links), joints, warn))
     reached = {root, *(joint.child for joint in joints)}
-    masses, centres, inertias = {}, {}, {}
+    masses, centres, inertias, collisions = {}, {}, {}, {}
     for name in filter(reached.__contains__, links):
         link = ET.Element("link") if name in outside else links[name]
         masses[name], centres[name] = _mass(link, warn)
-        inertias[name] = _inertia(link)
-    return Urdf(root, masses, centres, inertias, joints, outside)
+        inertias[name], collisions[name] = _inertia(link), link.findall("collision")
+    return Urdf(root, masses, centres, inertias, joints, outside, collisions)
 
 
 def _spelt(vector: Vector) -> str:

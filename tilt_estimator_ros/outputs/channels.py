@@ -89,7 +89,7 @@ def channels(parameters: Parameters, estimator: Modelled) -> list[Channel]:
         channel("~/dcm", POINT, "com", messages.StampedVector(odom, "dcm"),
                 "The divergent component of motion, in `odom_frame`."),
         channel(MARKERS, MARKER_ARRAY, "markers", Markers(parameters, kinematics),
-                "Tilt (coloured by status), anchor, foot forces, centre of mass, DCM, and why the status is not good."),
+                "Tilt (coloured by status), anchor, contacts, centre of mass, DCM, and why the status is not good."),
     ]
     # fmt: on
     if state_topic(parameters):

@@ -1,10 +1,10 @@
-"""An estimate as a MarkerArray: tilt, anchor, foot forces, centre of mass, DCM, and the status in words."""
+"""An estimate as a MarkerArray: tilt, anchor, contacts, centre of mass, DCM, and the status in words."""
 
 from functools import lru_cache
 from textwrap import wrap
 from typing import Final
 
-from ..core.estimate import Estimate, Status
+from ..core.estimate import Status
 from ..core.snapshot import Snapshot
 from ..inputs.stream import SECOND
 from ..model.kinematics import Kinematics
@@ -40,6 +40,8 @@ STATUS_COLOURS: Final[dict[Status, Vector]] = {
     Status.DEGRADED: (0.9, 0.1, 0.1),
 }
 FORCE_COLOUR: Vector = (0.95, 0.45, 0.1)
+OTHERS: Final = 6
+"""The most contacts that are drawn beside the feet."""
 TEXT_COLOUR: Vector = (1.0, 1.0, 1.0)
 SPHERES: Final[dict[str, Vector]] = {
     "anchor": (0.95, 0.85, 0.1),
@@ -68,29 +70,35 @@ class Markers(Encoder):
             self._per_newton = extent.scale * FORCE_LENGTH / (kinematics.mass * GRAVITY)
         shapes = [("tilt", 0, ARROW)]
         shapes += [("forces", foot, ARROW) for foot in range(len(parameters["feet"]))]
+        shapes += [("contacts", number, SPHERE) for number in range(OTHERS)]
         shapes += [(name, 0, SPHERE) for name in SPHERES]
         self._pack_all, self._pack_text = self._template(shapes).compile(), self._template([]).compile()
 
     def encode(self, stamp: int, snapshot: Snapshot) -> bytes:
         """An estimate with its own status."""
-        return self.draw(stamp, snapshot.estimate(), snapshot.status, snapshot.reason)
+        return self.draw(stamp, snapshot, snapshot.status, snapshot.reason)
 
-    def draw(self, stamp: int, estimate: Estimate | None, status: Status, reason: str) -> bytes:
+    def draw(self, stamp: int, snapshot: Snapshot | None, status: Status, reason: str) -> bytes:
         """The last estimate, if there is one, with a status that may have changed since."""
         time, good = divmod(stamp, SECOND), status is Status.GOOD
+        estimate = snapshot.estimate() if snapshot else None
         root = ZERO if estimate is None else estimate.placed(estimate.posture.root[0])
         over = add_scaled(root, self._top + self._scale * TEXT_CLEARANCE, UP)
         text = [*time, DELETE if good else ADD, *over, *TEXT_COLOUR]
         words = _words(
             "" if good else status.value if reason == status.value else f"{status.value}: {reason}"
         )
-        if estimate is None:
+        if snapshot is None or estimate is None:
             return self._pack_text(*text) + words
         values = [*time, ADD, *_arrow(STATUS_COLOURS[status], estimate.imu_position, self._tilt_length, UP)]
         for (down, _, force), sole in zip(estimate.feet, estimate.posture.soles, strict=True):
             pushed = rotate(compose(estimate.imu_orientation_xyzw, sole.turn), force)
             arrow = _arrow(FORCE_COLOUR, estimate.placed(sole.place), self._per_newton, pushed)
             values += [*time, ADD if down else DELETE, *arrow]
+        others = [estimate.placed(place) for _, place in snapshot.support.others]
+        for number in range(OTHERS):
+            down = number < len(others)
+            values += [*time, ADD if down else DELETE, *(others[number] if down else ZERO), *FORCE_COLOUR]
         for name, colour in SPHERES.items():
             values += [*time, ADD, *getattr(estimate, name), *colour]
         return self._pack_all(*values, *text) + words

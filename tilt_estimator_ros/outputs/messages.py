@@ -5,9 +5,9 @@ from math import inf
 from struct import Struct, pack
 from typing import Final
 
-from ..core.heading import heading_error, upright
+from ..core.filter.sigmas import Sigmas
 from ..core.odometry import body_axis
-from ..core.sigmas import Sigmas
+from ..core.paper.triad import heading_error, upright
 from ..core.snapshot import Snapshot
 from ..inputs.stream import SECOND
 from ..model.chain import picker

@@ -1,5 +1,7 @@
 """Where a replay's estimates go: to the two tables, to the comparison, and in brief to the report."""
 
+from collections import Counter
+
 import numpy as np
 
 from ..bags.output_bag import LONGEST_GAP_S
@@ -28,20 +30,26 @@ class History:
         self._stamps_ns: list[int] = []
         self._rows: list[bytes] = []
         self._reasons: list[str | None] = []
+        self._touches: list[bool] = []
+        self.links: Counter[str] = Counter()
+        """For each link but the feet that touched the ground, the number of such contacts over all samples."""
 
     def add(self, stamp_ns: int, snapshot: Snapshot) -> None:
         self._stamps_ns.append(stamp_ns)
         self._rows.append(self._tables.row(snapshot.estimate()))
         self._reasons.append(None if snapshot.status is Status.GOOD else snapshot.reason)
+        self._touches.append(bool(others := snapshot.support.others))
+        for link, _ in others:
+            self.links[link] += 1
         if len(self._rows) >= BATCH_ROWS:
             self.flush()
 
     def flush(self) -> None:
         """Work off the estimates that are waiting."""
-        stamps_ns, rows, reasons = self._stamps_ns, self._rows, self._reasons
+        stamps_ns, rows, reasons, touches = self._stamps_ns, self._rows, self._reasons, self._touches
         if not rows:
             return
-        self._stamps_ns, self._rows, self._reasons = [], [], []
+        self._stamps_ns, self._rows, self._reasons, self._touches = [], [], [], []
         values = self._tables.write(stamps_ns, rows)
 
         times = np.array([stamp_ns / 10**9 for stamp_ns in stamps_ns])
@@ -58,6 +66,7 @@ class History:
         self.trace.add(
             time=elapsed,
             status=status,
+            touches=np.array(touches)[:, None],
             lean=lean(values["orientation"]),
             tilt_sigma=values["sigma"][:, :1],
             **{name: values[name] for name in DRAWN},

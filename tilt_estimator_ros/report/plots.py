@@ -93,14 +93,17 @@ def _contacts(history: History, feet: Sequence[str]) -> Chart:
     low, high = min(0.0, trace.low("load").min()), max(1.0, trace.high("load").max())
     axes.set_yticks([tick for tick in MaxNLocator(4).tick_values(low, high) if low <= tick <= high])
     lane = (high - low) * min(0.1, 0.5 / len(feet))
+    highs, lows = (np.hstack([extreme("contact"), extreme("touches")]) for extreme in (trace.high, trace.low))
+    if history.links:
+        links = [link for link, _ in history.links.most_common()]
+        legend.append((", ".join(links[:4]) + (f" and {len(links) - 4} more" if links[4:] else ""), MUTED))
     for index, (_, colour) in enumerate(legend):
-        down = trace.high("contact")[:, index] > 0
-        lifted = trace.low("contact")[:, index] == 0
+        down, lifted = highs[:, index] > 0, lows[:, index] == 0
         height = (low - lane * (index + 1.3), 0.7 * lane)
         axes.broken_barh(_spans(trace, down & ~lifted), height, color=colour, linewidth=0)
         axes.broken_barh(_spans(trace, down & lifted), height, color=colour, linewidth=0, alpha=0.5)
     return Chart(
-        "Contacts", "normal force in N, and a bar while the foot is down", legend, _svg(axes, "feet")
+        "Contacts", "normal force in N, and a bar while the foot or link is down", legend, _svg(axes, "feet")
     )
 
 

@@ -14,7 +14,7 @@ from std_srvs.srv import Trigger
 from tf2_msgs.msg import TFMessage
 
 from ..core.estimate import Status
-from ..core.observer import GAINS
+from ..core.paper.observer import GAINS
 from ..errors import TiltEstimatorError
 from ..inputs.cdr import Malformed, read_string
 from ..inputs.problems import Problem, Problems

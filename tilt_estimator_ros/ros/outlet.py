@@ -44,8 +44,7 @@ class Outlet:
             hertz = self._parameters["rates.markers"]
             self._next_drawing = monotonic() + (1.0 / hertz if hertz else 0.0)
             last = self._sender.snapshot
-            estimate = last.estimate() if last else None
-            self._screen.publish(self._markers.draw(self._sender.stamp_ns, estimate, status, reason))
+            self._screen.publish(self._markers.draw(self._sender.stamp_ns, last, status, reason))
 
     def look_for_subscribers(self) -> None:
         """Find out which outputs are wanted."""

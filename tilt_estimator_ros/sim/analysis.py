@@ -9,7 +9,7 @@ import pinocchio as pin
 
 from ..core.estimate import Estimate
 from ..core.estimator import Estimator
-from ..core.observer import Gains, Observer
+from ..core.paper.observer import Gains, Observer
 from ..model.vectors import GRAVITY, Vector, from_rpy, rotate
 from ..report.scoring import score
 from .body import Body

@@ -33,7 +33,7 @@ class OneStageObserver:
         self._k1v, self._k2v, self._k1r = k1v, k2v, k1r
 
     def update(self, dt: float, gyro: Vector, accel: Vector, measured_velocity: Vector) -> None:
-        """One step from the means over it, with the midpoint rule that `core.observer` uses too."""
+        """One step from the means over it, with the midpoint rule that `core.paper.observer` uses too."""
         turn = from_rotation_vector(scale(dt, gyro))
         velocity, tilt = unrotate(turn, self.velocity), unrotate(turn, self.tilt)
         acceleration = add_scaled(accel, -GRAVITY, tilt)

@@ -15,9 +15,10 @@ DEFINITIONS: tuple[Definition, ...] = (
                "Take out the accelerometer's bias, which turning reveals. Off too without `gyro_bias.enabled`."),
     Definition("accel_bias.limit", "number", 1.0,
                "How far from `imu.accel_offset` that bias may be, in m/s^2. 0 for a calibrated sensor.", (0.0, 5.0)),
-    Definition("ground", "text", "any",
-               "`level` keeps every foothold at the first one's height, so that the height does not drift.",
-               choices=("any", "level")),
+    Definition("ground", "text", "auto",
+               "`auto` stops the height's drift where the footholds show a level floor, and keeps steps and ramps. "
+               "`level` holds every foothold at the first one's height, and `any` none.",
+               choices=("auto", "any", "level")),
     Definition("covariance.tilt_floor", "number", 0.0001,
                "What no motion reveals of the tilt's error, such as a crooked mounting: one sigma, in rad.",
                (1e-6, 1.0)),

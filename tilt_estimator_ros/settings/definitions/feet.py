@@ -6,7 +6,7 @@ from .definition import FOOT, Definition, offset
 DEFINITIONS: tuple[Definition, ...] = (
     Definition("feet", "names", ("left_foot", "right_foot"), "A name for each contact."),
     Definition("contact.source", "text", "wrench",
-               "What tells which feet carry the robot: force sensors, the joints' torques, or their positions alone.",
+               "What informs the contacts beside the motion itself: force sensors, the joints' torques, or nothing.",
                choices=("wrench", "effort", "kinematics")),
     Definition("contact.effort_scale", "number", 1.0,
                "For source `effort`: turns the reported torques into the motors' on the joints, in N m.", (-1e6, 1e6)),

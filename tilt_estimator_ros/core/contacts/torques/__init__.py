@@ -1,0 +1,1 @@
+"""The feet's wrenches, from the joints' torques."""

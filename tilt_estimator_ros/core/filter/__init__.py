@@ -1,0 +1,1 @@
+"""The Kalman filter behind the observer: the biases, the covariance, and what follows from them."""

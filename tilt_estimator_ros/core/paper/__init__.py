@@ -1,0 +1,1 @@
+"""The paper: the anchor and its velocity y_v, the two-stage observer, and TRIAD."""
