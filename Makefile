@@ -1,6 +1,6 @@
 # make demo            run the real node on a generated walk, and write a report under out/
 # make compile         compile the per-sample modules, which the demo uses if it finds them
-# make test            ruff, mypy, the import rules and every test, compiled; the core's and the inputs' also uncompiled
+# make test            ruff, mypy, the import rules and every test, compiled; most of the core's and the inputs' also uncompiled
 # make test-other-ros  the node's tests on the other distribution's wheels
 # make test-old-mypy   the tests of what is compiled, built with the mypy of Ubuntu 24.04, or with OLD_MYPY=...
 #
@@ -28,6 +28,8 @@ PYTEST := $(RUN) python -m pytest
 ON_ALL_CORES := -p xdist.plugin --numprocesses auto --maxprocesses 4 --dist loadfile
 # These keep up with a live node, so they get the machine to themselves.
 LIVE := test/demo test/launch_files test/ros
+# These follow long motions, which take minutes uncompiled.
+LONG := test/core/test_biases.py test/core/test_ground.py test/core/test_motions.py
 
 .PHONY: demo compile test lint test-ros test-other-ros test-old-mypy setup-sim setup-dev
 .NOTPARALLEL:
@@ -40,7 +42,7 @@ compile: setup-sim
 
 test: lint
 	$(COMPILE) & compiling=$$!; \
-	TILT_ESTIMATOR_UNCOMPILED=1 $(PYTEST) $(ON_ALL_CORES) test/core test/inputs test/library; \
+	TILT_ESTIMATOR_UNCOMPILED=1 $(PYTEST) $(ON_ALL_CORES) $(addprefix --ignore=,$(LONG)) test/core test/inputs test/library; \
 	status=$$?; wait $$compiling && exit $$status
 	$(PYTEST) --expect-compiled $(ON_ALL_CORES) $(addprefix --ignore=,$(LIVE))
 	$(PYTEST) --expect-compiled $(LIVE)
