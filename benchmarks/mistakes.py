@@ -67,6 +67,12 @@ def changed(
     return make
 
 
+def reversed_joint(column: int) -> Callable[[Log], Log]:
+    """A driver with the other sign negates the torque too."""
+    position, torque = changed("joints", np.negative, column), changed("efforts", np.negative, column)
+    return lambda log: position(log if log.efforts is None else torque(log))
+
+
 def turned(rotation: Rotation) -> Callable[[Log], Log]:
     """An IMU that is turned on its link."""
     return lambda log: replace(log, gyro=rotation.apply(log.gyro), accel=rotation.apply(log.accel))
@@ -74,9 +80,15 @@ def turned(rotation: Rotation) -> Callable[[Log], Log]:
 
 def late(seconds: float) -> Callable[[Log], Log]:
     """Joints whose stamps are too late."""
-    return lambda log: replace(
-        log, joints=np.column_stack([np.interp(log.time - seconds, log.time, each) for each in log.joints.T])
-    )
+
+    def make(log: Log) -> Log:
+        def delayed(signal: np.ndarray) -> np.ndarray:
+            return np.column_stack([np.interp(log.time - seconds, log.time, each) for each in signal.T])
+
+        efforts = None if log.efforts is None else delayed(log.efforts)
+        return replace(log, joints=delayed(log.joints), efforts=efforts)
+
+    return make
 
 
 def mistakes(log: Log) -> Iterator[Mistake]:
@@ -110,17 +122,18 @@ def mistakes(log: Log) -> Iterator[Mistake]:
         yield Mistake(f"clock times {pace:g}", lambda log, k=pace: replace(log, pace=k), "clock")
     for seconds in (0.05, 0.15, -0.1):
         yield Mistake(f"joints {seconds:g} s late", late(seconds), "joints.time_offset")
-    yield Mistake("feet swapped", changed("wrenches", lambda v: v[:, ::-1]), "swapped")
-    yield Mistake("force sensor dead", changed("wrenches", lambda v: 0.0 * v, 0), "dead")
-    yield Mistake("force sensor stuck", changed("wrenches", lambda v: v[100], 0), "stuck")
-    yield Mistake("force sensors zeroed", changed("wrenches", lambda v: v - v[100]), "zeroed")
+    if log.parameters["contact.source"] == "wrench":
+        yield Mistake("feet swapped", changed("wrenches", lambda v: v[:, ::-1]), "swapped")
+        yield Mistake("force sensor dead", changed("wrenches", lambda v: 0.0 * v, 0), "dead")
+        yield Mistake("force sensor stuck", changed("wrenches", lambda v: v[100], 0), "stuck")
+        yield Mistake("force sensors zeroed", changed("wrenches", lambda v: v - v[100]), "zeroed")
 
     urdf = Kinematics(log.urdf, log.parameters).urdf
     imu, feet = log.parameters["imu.frame"] or urdf.root, log.parameters["feet"]
     chain = urdf.movable_between(imu, log.parameters[f"{feet[0]}.sole_frame"])
     for column, name in enumerate(log.names):
         if name in chain:
-            yield Mistake(f"{name} reversed", changed("joints", np.negative, column), f"{name} is reversed")
+            yield Mistake(f"{name} reversed", reversed_joint(column), f"{name} is reversed")
             yield Mistake(f"{name} stuck", changed("joints", lambda v: v[0], column), f"{name}.* stuck")
             yield Mistake(
                 f"{name} offset", changed("joints", lambda v: v + 0.2, column), f"zero of the joint {name}"

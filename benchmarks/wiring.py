@@ -32,16 +32,18 @@ class Log:
     wrenches: np.ndarray
     truth: np.ndarray | None = None
     pace: float = 1.0
+    efforts: np.ndarray | None = None
 
 
-def read_log(folder: Path) -> Log:
-    """From a folder with `bag/`, `params.yaml`, `robot.urdf` and perhaps `truth.tum`."""
-    urdf, parameters = read_urdf(folder / "robot.urdf"), load_parameters(folder / "params.yaml")
+def read_log(folder: Path, source: str = "wrench") -> Log:
+    """From a folder with `bag/`, `params.yaml`, `robot.urdf` and perhaps `truth.tum`, for a `contact.source`."""
+    urdf = read_urdf(folder / "robot.urdf")
+    parameters = load_parameters(folder / "params.yaml").updated({"contact.source": source})
     stamps, samples = [], []
 
     class Keeper:
         def on_sample(self, stamp: int, elapsed: float, sample: Sample) -> None:
-            if sample.joints is not None and None not in sample.wrenches:
+            if sample.joints is not None and (source != "wrench" or None not in sample.wrenches):
                 stamps.append(stamp)
                 samples.append(sample)
 
@@ -60,24 +62,26 @@ def read_log(folder: Path) -> Log:
         for name in ("gyro", "accel", "joints", "wrenches")
     ]
     time = (np.array(stamps) - stamps[0]) / 1e9
-    return Log(urdf, parameters, pipeline.estimator.joint_names, time, *signals, truth)
+    efforts = np.array([each.efforts for each in samples]) if source == "effort" else None
+    return Log(urdf, parameters, pipeline.estimator.joint_names, time, *signals, truth, efforts=efforts)
 
 
 def samples(log: Log) -> Iterator[tuple[float, Sample]]:
     """Each sample with its time, scaled as the IMU's stream would."""
     gyro, accel = log.gyro * log.parameters["imu.gyro_scale"], log.accel * log.parameters["imu.accel_scale"]
     signals = [map(tuple, each.tolist()) for each in (gyro, accel, log.joints)]
-    for time, *imu_and_joints, wrenches in zip(
-        (log.pace * log.time).tolist(), *signals, log.wrenches.tolist(), strict=True
-    ):
-        yield time, Sample(*imu_and_joints, wrenches)
+    efforts = [None] * len(log.time) if log.efforts is None else map(tuple, log.efforts.tolist())
+    rows = zip((log.pace * log.time).tolist(), *signals, log.wrenches.tolist(), efforts, strict=True)
+    for time, *readings, torques in rows:
+        yield time, Sample(*readings, efforts=torques)
 
 
 def log_of(recording: Recording) -> Log:
     """From a generated recording."""
     truth = np.column_stack([recording.time, recording.position, recording.orientation_xyzw])
     signals = recording.time, recording.gyro, recording.accel, recording.joints, recording.wrenches
-    return Log(recording.urdf, recording.parameters, recording.joint_names, *signals, truth)
+    setup = recording.urdf, recording.parameters, recording.joint_names
+    return Log(*setup, *signals, truth, efforts=recording.efforts)
 
 
 class Outcome:

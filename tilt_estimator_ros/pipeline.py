@@ -4,7 +4,7 @@ from collections.abc import Callable
 from math import dist, inf
 from typing import Final
 
-from .checks.checks import Checks
+from .checks.checks import SLICE_S, Checks
 from .checks.recorder import Recorder
 from .core.estimator import Estimator
 from .core.sample import Sample
@@ -20,8 +20,6 @@ from .settings.parameters import Parameters
 MOVING: Final = 0.04
 LEAD_IN_S: Final = 0.1
 RECOVERING: Final = "recovering: "
-SLICE_S: Final = 0.0039
-"""The checks get one slice of work in this much of the samples' time."""
 
 
 class Pipeline:
@@ -103,8 +101,8 @@ class Pipeline:
         if sample.joints is not None and self.lineup.complete:
             self._record(elapsed, sample, snapshot)
         if self.checks.busy and not self._worked <= elapsed < self._worked + SLICE_S:
+            self.checks.work(elapsed - self._worked)
             self._worked = elapsed
-            self.checks.work()
 
     def robot_moves(self, stamp: int, gyro: Vector) -> bool:
         """Whether the gyro has shown motion within the last second."""

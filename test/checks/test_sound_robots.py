@@ -10,8 +10,8 @@ from scipy.spatial.transform import Rotation
 from stilts import QUADRUPED, Motion
 from wire import Played, messages_of, nanoseconds, spoil
 
-from tilt_estimator_ros.checks.laws import Robot
-from tilt_estimator_ros.checks.linkage import finished
+from tilt_estimator_ros.checks.arrays import finished
+from tilt_estimator_ros.checks.robot import Robot
 from tilt_estimator_ros.core.estimate import Status
 from tilt_estimator_ros.core.status import HOLD_S
 from tilt_estimator_ros.model.kinematics import Kinematics
@@ -61,16 +61,14 @@ def test_the_linkage_agrees_with_pinocchio(like):
     for urdf, parameters in ((run.urdf, run.parameters), (walk().urdf, walk().parameters)):
         kinematics = Kinematics(urdf, parameters)
         linkage = Robot(kinematics, parameters).linkage
-        joints = np.random.default_rng(0).uniform(-1.0, 1.0, (2, 3, len(kinematics.joint_names)))
+        joints = np.random.default_rng(0).uniform(-1.0, 1.0, (3, len(kinematics.joint_names)))
         other = (
-            finished(linkage.shape(joints * (np.arange(joints.shape[2]) != 3), linkage.imu)) if like else None
+            finished(linkage.shape(joints * (np.arange(joints.shape[1]) != 3), linkage.imu)) if like else None
         )
         shape = finished(linkage.shape(joints, linkage.imu, other))
-        posture = kinematics.posture(tuple(joints[1, 2].tolist()))
-        np.testing.assert_allclose(shape.com[1, 2], posture.com, atol=1e-12)
-        for sole, (position, turn) in zip(
-            shape.soles[1, 2], [each.pose for each in posture.soles], strict=True
-        ):
+        posture = kinematics.posture(tuple(joints[2].tolist()))
+        np.testing.assert_allclose(shape.com[2], posture.com, atol=1e-12)
+        for sole, (position, turn) in zip(shape.soles[2], [each.pose for each in posture.soles], strict=True):
             np.testing.assert_allclose(
                 sole[:3], np.c_[Rotation.from_quat(turn).as_matrix(), position], atol=1e-12
             )
@@ -79,7 +77,7 @@ def test_the_linkage_agrees_with_pinocchio(like):
 def test_the_statuses_depend_only_on_the_samples_so_far():
     """So a node that is still running agrees with a replay of the whole."""
     log = changed("gyro", lambda v: 0.7 * v, 2)(walk(16.0, turn=2.0))
-    signals = ("time", "gyro", "accel", "joints", "wrenches")
+    signals = ("time", "gyro", "accel", "joints", "wrenches", "efforts")
     whole, part = Outcome(log), Outcome(replace(log, **{name: getattr(log, name)[:1500] for name in signals}))
     assert [each.reason for each in part.estimates] == [each.reason for each in whole.estimates[:1500]]
     assert part.good[200] and not part.good[-1]

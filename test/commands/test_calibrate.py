@@ -9,7 +9,7 @@ from recordings import RECORDINGS, needs_recordings, setup_arguments
 from scipy.spatial.transform import Rotation
 
 from tilt_estimator_ros import load_parameters
-from tilt_estimator_ros.checks import stretches
+from tilt_estimator_ros.checks.calibration import stretches
 from tilt_estimator_ros.cli import main
 from tilt_estimator_ros.report.scoring import score
 from tilt_estimator_ros.sim.kinematic import kinematic_walk
@@ -89,11 +89,11 @@ def test_a_user_s_file_is_not_replaced_and_a_short_bag_is_refused(tmp_path, caps
 
 
 def test_a_long_recording_is_thinned_to_its_stillest_and_liveliest_blocks():
-    kept = stretches.Stretches(feet=1)
+    kept = stretches.Stretches()
     for rate in np.random.default_rng(0).permutation(3 * stretches.MOST):
         for _ in range(stretches.ROWS + 1):
             kept.add(np.r_[0.02, rate, np.zeros(19)])
-    rates = sorted(block[0, 1] for block in kept.blocks())
+    rates = sorted(block[0, 1] for block in kept.kept())
     assert rates == [0, *range(2 * stretches.MOST + 1, 3 * stretches.MOST)]
 
 

@@ -8,20 +8,20 @@ import numpy as np
 from ..inputs.problems import Problem, Problems
 from ..model.kinematics import Kinematics
 from ..settings.parameters import Parameters
-from . import symptoms
-from .evidence import Evidence
+from . import tolerances as usual
+from .arrays import Array, Work, finished
+from .calibration.stretches import Stretches
+from .diagnosis import Diagnosis
 from .forces import Forces, Verdicts
-from .inquiry import Block, Inquiry
-from .laws import ROWS, Fit, Robot
-from .linkage import Work
-from .search import MOST_MISTAKES
-from .stretches import Stretches
+from .recorder import ROW_S
+from .residuals import WINDOW_S, Fit, fit_of
+from .robot import Robot
 
-LEAST_ROWS = 30
-OFTEN, SELDOM = 10, 50
-"""Rows from one judgement to the next: while a mistake may show at any moment, and otherwise."""
-SHOWN = {"mounting yaw": ("slide", 0.02), "swap": ("slide", 0.02), "turn": ("twist", 0.1)}
-"""What a block that fits confirms, if it had this much of a law's motion."""
+ROWS, LEAST_ROWS = round(WINDOW_S / ROW_S), 30
+SLICE_S = 0.0039
+"""The checks get one slice of work in this much of the samples' time."""
+OFTEN = 10
+"""Until the set-up is proven, the latest window is looked at after every so many rows."""
 
 
 class Checks:
@@ -29,19 +29,20 @@ class Checks:
 
     def __init__(self, parameters: Parameters, kinematics: Kinematics, problems: Problems) -> None:
         self.robot = robot = Robot(kinematics, parameters)
-        self._problems, self._inquiry, self._forces = problems, Inquiry(robot), Forces(robot)
+        self._problems, self.diagnosis, self._forces = problems, Diagnosis(), Forces(robot)
         self._rows: deque[list[float]] = deque(maxlen=ROWS + 1)
-        self._time, self._wait = 0.0, LEAST_ROWS
-        self._judging: Work[None] | None = None
+        self._fresh = 0
+        """The rows that the diagnosis has not had."""
+        self._judging: deque[Work[None]] = deque()
         self._searching: Work[None] | None = None
-        self._misfit = ""
         self._torques: Problem | None = None
-        self._published: tuple[Problem, ...] = ()
+        self._stepped = False
+        """Whether the robot has stepped since the torques were last in order."""
         self.findings: dict[str, Problem] = {}
         self.fault = ""
-        """Why the estimate is not to be relied on: the first finding that is an error, or the last block's misfit."""
+        """Why the estimate is not to be relied on."""
         self.confirmed: set[str] = set()
-        """The kinds that were seen to be right."""
+        """The motions in which the data was seen to fit: "rest", "motion" and "turn"."""
         self.busy = False
         """Whether `work` has anything to do."""
         self.stretches: Stretches | None = None
@@ -50,138 +51,133 @@ class Checks:
     def add(self, row: list[float]) -> None:
         """Take a row from the recorder."""
         self._rows.append(row)
+        self._fresh += 1
         if self.stretches:
             self.stretches.add(np.array(row))
-        self._time += row[0]
-        self._wait -= 1
-        if self._wait <= 0 and not self._judging:
-            self._wait = SELDOM if self._inquiry.proven or (self._searching and self.fault) else OFTEN
-            self._judging, self.busy = self._judge(), True
+        watch = self._fresh % OFTEN == 1 and len(self._rows) > LEAST_ROWS and not self._judging
+        if self._fresh > ROWS:
+            self._file()
+        elif watch and not (self.diagnosis.proven or (self._searching and self.fault)):
+            self._judging.append(self._judge(np.array(self._rows), False))
+        self.busy = bool(self._judging or self._searching)
 
-    def work(self) -> None:
-        """Do one slice."""
+    def work(self, seconds: float = SLICE_S) -> None:
+        """Do the slices that this much of the samples' time allows."""
+        for _ in range(int(min(max(seconds / SLICE_S, 1.0), 2.0))):
+            self._slice()
+
+    def _slice(self) -> None:
         with np.errstate(all="ignore"):
             if self._judging:
-                self._judging = self._judging if next(self._judging, True) is None else None
+                if next(self._judging[0], True):
+                    self._judging.popleft()
+                    self._conclude({})
             elif self._searching:
-                self._searching = self._searching if next(self._searching, True) is None else None
+                self._searching = None if next(self._searching, True) else self._searching
+                if self.diagnosis.alarm or not self._searching:
+                    self._conclude({})
+        if not (self._judging or self._searching) and self.diagnosis.due(False):
+            self._searching = self.diagnosis.search()
         self.busy = bool(self._judging or self._searching)
 
     def interrupt(self) -> None:
         """The next row does not join up with the last."""
+        if self._fresh > ROWS // 2:
+            self._file()
         self._rows.clear()
+        self._fresh, self.diagnosis.suspicion = 0, ""
         if self.stretches:
             self.stretches.interrupt()
-        self._wait, self._judging, self._misfit = LEAST_ROWS, None, ""
         self._conclude({})
 
     def forget(self) -> None:
         """Drop the data, and keep the findings."""
-        self._searching = None
-        self._inquiry.forget()
+        self._fresh, self._searching = 0, None
+        self._judging.clear()
+        self.diagnosis.forget()
         self.interrupt()
 
     def finish(self) -> None:
         """No more will come, so do all that is left at once."""
-        self._drain()
-        if self._inquiry.unsettled() and not self._forces_wrong():
-            self._searching = self._search(last=True)
-            self._drain()
+        self.interrupt()
+        while self._judging or self._searching:
+            self.work()
+        if self.diagnosis.due(True):
+            with np.errstate(all="ignore"):
+                finished(self.diagnosis.search())
+        unloaded = None if self.fault else self._forces.unloaded
+        self._conclude({"weight": unloaded} if unloaded else {})
 
     def torques(self, problem: Problem | None) -> None:
-        """Take what the feet have found of the joints' torques. Wrong wiring would also make those look wrong."""
-        self._torques = problem
-        self._conclude({"torques": None if self._published else problem})
+        """Take what the contact model has found of the joints' torques."""
+        self._torques, self._stepped = problem, self._stepped and problem is not None
+        self._conclude({})
 
-    def _drain(self) -> None:
-        self.work()
-        while self.busy:
-            self.work()
+    def _file(self) -> None:
+        self._judging.append(self._judge(np.array(self._rows)[-self._fresh :], True))
+        self._fresh, self.busy = 1, True
 
-    def _judge(self) -> Work[None]:
-        robot, time = self.robot, self._time
-        rows = Evidence.block(np.array(self._rows), ROWS + 1, len(robot.feet))
-        evidence = robot.evidence(rows[None])
-        yield
-        fit = yield from robot.fit(evidence)
-        sensors = robot.weighed and (
-            evidence.forces.any() or robot.parameters["anchor.mode"] in ("cop", "measured_force")
-        )
-        verdicts = self._forces.verdicts(fit, bool(self._published)) if sensors else {}
-        yield
-        self._misfit = symptoms.summary(fit) if fit.broken[0] else ""
-        self._conclude(verdicts)
-        if self._forces_wrong():
-            self._searching = None
-            self._inquiry.forget()
-            return
-        yield
-        borne = (evidence.shares.sum(axis=2) * evidence.span).sum() / evidence.span.sum()
-        if robot.source != "wrench" and borne < 0.7 and "mounting yaw" not in self.confirmed:
-            # These sources find no foot if the wiring is wrong. Only steps or a wrong gravity tell that from hanging.
-            guess = replace(evidence, by_height=True)
-            guessed = yield from robot.fit(guess, fit)
-            gravity = guessed.laws["gravity"]
-            if guessed.motion.stepping[0] or gravity.level[0] > gravity.ceiling[0]:
-                fit = guessed
-        if fit.borne[0]:
-            stood = self._inquiry.problems
-            yield from self._inquiry.add(Block(time, rows, fit))
-            if stood and not self._inquiry.problems:
-                self._searching = None  # It is on data that has been refuted.
-            self._confirm(fit)
-            self._publish()
-        if not self._searching and self._inquiry.due(time):
-            self._searching = self._search()
-
-    def _search(self, last: bool = False) -> Work[None]:
-        for _ in self._inquiry.search(last):
-            self._publish()
+    def _judge(self, rows: Array, filed: bool) -> Work[None]:
+        robot, diagnosis = self.robot, self.diagnosis
+        fit = yield from fit_of(robot, robot.window(rows))
+        on_feet = fit.on_feet
+        if not (fit.supported and (on_feet or fit.weighted)):
+            # The robot lies or hangs, or else the wiring is too wrong for the estimator to find its feet.
+            fit = yield from fit.altered(replace(fit.window, assumed=True))
+        if (
+            robot.weighed
+            and on_feet
+            and (
+                fit.window.measured.any()
+                or not robot.parameters["anchor.mode"].startswith(("fixed", "desired"))
+            )
+        ):
+            self._conclude(self._forces.verdicts(fit))
             yield
-        self._publish()
-
-    def _forces_wrong(self) -> bool:
-        """Then it is not known which feet stand still, and nothing more can be said."""
-        return any(
+        if any(
             each.severity == "error"
             for kind, each in self.findings.items()
             if not kind.startswith(("motion", "torques"))
-        )
-
-    def _confirm(self, fit: Fit) -> None:
-        if fit.excess[0] < 1.0:
-            self.confirmed.add("accel")
-            for kind, (name, least) in SHOWN.items():
-                if name in fit.laws and fit.laws[name].stir[0] > least:
-                    self.confirmed.add(kind)
-
-    def _publish(self) -> None:
-        problems = self._inquiry.problems or self._inquiry.early
-        if problems == self._published:
-            self._conclude({})
+        ):
+            self._searching = None  # It is not known which feet stand still, so nothing more can be said.
+            diagnosis.forget()
             return
-        self._published = problems
-        self.torques(self._torques)
-        for index in range(MOST_MISTAKES):
-            kind = f"motion {index}"
-            if self.findings.pop(kind, None) and not self._inquiry.refuted:
-                self._problems.withdraw(kind)
-            self._conclude({kind: problems[index] if index < len(problems) else None})
+        evidence = _is_evidence(fit)
+        self._stepped |= evidence and on_feet and fit.motion.stepping and self._torques is not None
+        diagnosis.watch(fit if evidence else None)
+        if evidence and fit.fits and not fit.window.assumed:
+            shown = {
+                "rest": True,
+                "motion": fit.moving,
+                "turn": fit.turning > usual.WELL_EXCITED,
+            }
+            self.confirmed |= {kind for kind in shown if shown[kind]}
+        if evidence and filed:
+            stood = diagnosis.findings
+            yield from diagnosis.add(fit)
+            if stood and not diagnosis.findings:
+                self._searching = None  # It is on data that has been refuted.
 
     def _conclude(self, verdicts: Verdicts) -> None:
-        for kind, problem in verdicts.items():
-            if problem:
+        found, diagnosis = self.diagnosis.findings, self.diagnosis
+        verdicts |= {f"motion {index}": found[index] if found[index:] else None for index in range(2)}
+        # Wrong wiring makes the torques look wrong too, and so does anything else that carries the robot.
+        torques, miswired = self._torques, diagnosis.alarm or any(each.severity == "error" for each in found)
+        doubtful = miswired or (torques and "effort_scale" in torques.cure and not self._stepped)
+        for kind, problem in (verdicts | {"torques": None if doubtful else torques}).items():
+            if problem and problem != self.findings.get(kind):
                 self.findings[kind] = problem
                 self._problems.note(kind, problem)
-            else:
-                self.findings.pop(kind, None)
-                # A sensor's unit or frame does not change, so a finding about it that goes was mistaken.
-                overruled = kind == "torques" and self._torques is not None
-                if overruled or kind.endswith(("weight", "centre", "wrench")):
-                    self._problems.withdraw(kind)
-                else:
-                    self._problems.passed(kind)
-        self.fault = next(
-            (each.text for each in self.findings.values() if each.severity == "error"),
-            self._misfit or self._inquiry.doubt,
-        )
+            elif not problem and self.findings.pop(kind, None):
+                # A sensor may come back to life. Any other finding that goes was mistaken.
+                ended = kind.endswith("dead") or (kind == "torques" and not self._torques)
+                (self._problems.passed if ended else self._problems.withdraw)(kind)
+        errors = (each.text for each in self.findings.values() if each.severity == "error")
+        self.fault = next(errors, diagnosis.alarm or diagnosis.suspicion)
+
+
+def _is_evidence(fit: Fit) -> bool:
+    """Not if something else moves the robot while its legs keep still, nor if it lies or hangs."""
+    if fit.window.assumed:
+        return fit.supported and (fit.motion.stepping or fit.ratios["gravity"] > usual.GROSS)
+    return fit.moving or fit.ratios["slip"] < 1.0 or fit.ratios["gravity"] > usual.GROSS

@@ -1,23 +1,13 @@
 """Forward kinematics for many rows at once, so that a recording can be tried with other joints or another IMU link."""
 
-from collections.abc import Generator
-from math import prod
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..model.chain import offset
 from ..model.kinematics import Kinematics
 from ..settings.parameters import Parameters
-
-Array = NDArray[Any]
-"""Of numbers, or of truths."""
-T = TypeVar("T")
-Work = Generator[None, None, T]
-"""A computation that yields wherever it may be put aside, well within a millisecond, and returns its result."""
-
-_ROWS_A_SLICE = 2400
+from .arrays import Array, Work, applied
 
 
 class Mount(NamedTuple):
@@ -28,7 +18,7 @@ class Mount(NamedTuple):
 
 
 class Shape(NamedTuple):
-    """The robot in the IMU frame: the soles' transforms (..., feet, 4, 4) and the centre of mass (..., 3)."""
+    """The robot in the IMU frame: the soles' transforms (row, foot, 4, 4) and the centre of mass (row, 3)."""
 
     soles: Array
     com: Array
@@ -84,32 +74,23 @@ class Linkage:
         """For each foot, the joints between the IMU and it, from the root outwards."""
 
     def shape(self, joints: Array, imu: Mount, like: Shape | None = None) -> Work[Shape]:
-        """For positions (..., joints) in the order of `names`. Bodies that are placed as in `like` cost nothing."""
-        rows, work = prod(joints.shape[:-1]), 0
-        angles = joints.reshape(rows, len(self.names)).T
+        """For positions (row, joint) in the order of `names`. Bodies that are placed as in `like` cost nothing."""
+        rows = len(joints)
         poses, moments = [np.broadcast_to(np.eye(4), (rows, 4, 4))], [np.tile(self._moments[0], rows)]
-        same = (
-            (like.joints == joints).reshape(angles.T.shape).all(axis=0)
-            if like
-            else np.zeros(len(angles), bool)
-        )
-        factors = np.ones((rows, 4))
+        same = (like.joints == joints).all(axis=0) if like else np.zeros(len(self.names), bool)
+        factors, moved = np.ones((rows, 4)), 0
         for body in range(1, len(self.parents)):
-            parent, angle = self.parents[body], angles[self.columns[body]]
+            parent, angle = self.parents[body], joints[:, self.columns[body]]
             if like and same[self.columns[body]] and (not parent or poses[parent] is like.poses[parent]):
                 poses.append(like.poses[body])
                 moments.append(like.moments[body])
                 continue
-            if (work := work + rows + 100) > _ROWS_A_SLICE:
-                work = 0
-                yield
             factors[:, 1], factors[:, 2], factors[:, 3] = np.sin(angle), 1.0 - np.cos(angle), angle
             step = (factors @ self._terms[body]).reshape(rows, 4, 4)
             poses.append(poses[parent] @ step if parent else step)
             moments.append(poses[body].reshape(-1, 4) @ self._moments[body])
-
-        if work > _ROWS_A_SLICE // 2:
-            yield
+            if not (moved := moved + 1) % 10:
+                yield
 
         def placed(mount: Mount) -> Array:
             body, place = self.links[mount.link]
@@ -120,8 +101,9 @@ class Linkage:
         back[:, :3, :3], back[:, 3, 3] = origin[:, :3, :3].swapaxes(1, 2), 1.0
         back[:, :3, 3] = -applied(back[:, :3, :3], origin[:, :3, 3])
         soles = np.stack([back @ placed(sole) for sole in self.soles], axis=1)
-        com, blocks = applied(back, np.sum(moments, axis=0).reshape(rows, 4))[:, :3], joints.shape[:-1]
-        return Shape(soles.reshape(*blocks, -1, 4, 4), com.reshape(*blocks, 3), joints, poses, moments)
+        return Shape(
+            soles, applied(back, np.sum(moments, axis=0).reshape(rows, 4))[:, :3], joints, poses, moments
+        )
 
     def axis(self, column: int) -> Array:
         """A joint's axis in the root's frame, with all joints at zero."""
@@ -129,21 +111,6 @@ class Linkage:
         while body:
             body, axis = self.parents[body], self._terms[body][0].reshape(4, 4)[:3, :3] @ axis
         return axis
-
-
-def finished(work: Work[T]) -> T:
-    """Do it all at once."""
-    while True:
-        try:
-            next(work)
-        except StopIteration as stop:
-            result: T = stop.value
-            return result
-
-
-def applied(matrices: Array, vectors: Array) -> Array:
-    """Each matrix times its vector."""
-    return np.asarray(np.einsum("...ij,...j->...i", matrices, vectors))
 
 
 def _motion(axis: Array, kind: str) -> Array:

@@ -10,7 +10,10 @@ ROW_S: Final = 0.02
 
 
 class Recorder:
-    """A row is laid out as `evidence.Evidence.of` reads it."""
+    """A row is laid out as `Windows.of` reads it.
+
+    The integrals are plain sums. The filter's preintegration turns each reading by the gyro, which may be what is wrong.
+    """
 
     def __init__(self, feet: int) -> None:
         self._gyro: Vector = ZERO
@@ -58,8 +61,8 @@ class Recorder:
         self._impulses, self._fastest, self._hardest = [ZERO] * len(self._impulses), ZERO, ZERO
 
     def _stance(self, snapshot: Snapshot) -> list[float]:
-        """Each foot's part of the load, mean force and contact point, the last two in its sole's frame."""
-        numbers: list[float] = []
+        """Two flags, and each foot's part of the weight, mean force and contact point, in its sole's frame."""
+        numbers = [float(snapshot.support.on_feet), float(snapshot.support.measured)]
         for index, foot in enumerate(snapshot.support.feet):
             force, sole = scale(1.0 / self._span, self._impulses[index]), snapshot.posture.soles[index]
             numbers += [

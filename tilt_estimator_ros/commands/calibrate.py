@@ -9,8 +9,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from ..checks.stretches import Stretches
-from ..checks.values import Value, calibrated
+from ..checks.calibration.stretches import Stretches
+from ..checks.calibration.values import Value, calibrated
 from ..errors import TiltEstimatorError
 from ..inputs.problems import printable
 from ..model import vectors
@@ -56,8 +56,7 @@ def run(args: argparse.Namespace) -> int:
         raise TiltEstimatorError(
             "only a sound recording can be calibrated: `tilt-estimator check` gives the cures"
         )
-    blocks = stretches.blocks()
-    values = calibrated(survey.pipeline.checks.robot, blocks) if blocks else []
+    values = calibrated(survey.pipeline.checks.robot, stretches.kept())
     if not values:
         raise TiltEstimatorError(
             "nothing can be fitted: it takes 2 s or more in which the robot is on its feet"
@@ -78,7 +77,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _survey(bag: Path, urdf: str, parameters: Parameters) -> tuple[Survey, Stretches]:
-    stretches = Stretches(len(parameters["feet"]))
+    stretches = Stretches()
     return Survey(bag, urdf, parameters, stretches), stretches
 
 

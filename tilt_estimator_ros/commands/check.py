@@ -18,9 +18,9 @@ MOST_TRIALS = 2
 
 # What may go unchecked, by the name under which it is confirmed.
 NEEDS = {
-    "accel": "the IMU's units and mounting, and the wrenches: they need a second of all inputs together",
-    "mounting yaw": "the IMU's turn about the vertical, and the joints' signs: record the robot walking or swaying",
-    "swap": "whether the feet are swapped: record the robot walking or swaying",
+    "rest": "the IMU's units and mounting, and the wrenches: record the robot on its feet for 2 s",
+    "motion": "whether the feet are swapped, the joints' signs and the IMU's turn about the vertical: "
+    "record the robot walking or swaying",
     "turn": "the gyro about the vertical: record the robot turning",
 }
 
@@ -49,11 +49,8 @@ def run(args: argparse.Namespace) -> int:
         return conclude(survey.problems)
     if survey.errors:
         return conclude(_tried(args.bag, urdf, parameters, survey))
-    checks = survey.pipeline.checks
-    robot = checks.robot
-    moot = {"swap": not robot.sensed or len(robot.feet) < 2, "turn": not robot.flat}
     for kind, need in NEEDS.items():
-        if kind not in checks.confirmed and not moot.get(kind):
+        if kind not in survey.pipeline.checks.confirmed:
             show(f"not checked: {need}")
     return conclude(survey.problems)
 

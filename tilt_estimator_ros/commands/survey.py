@@ -7,9 +7,10 @@ from typing import Any
 
 from ..bags.reader import Bag
 from ..bags.topics import topic_list
-from ..checks.stretches import Stretches
+from ..checks.calibration.stretches import Stretches
 from ..core.estimate import Status
 from ..core.snapshot import Snapshot
+from ..core.status import DISAGREE, HANGS, REJECTED, UNSUPPORTED
 from ..inputs.problems import Problem, printable
 from ..inputs.stream import SECOND, Queued, Stream
 from ..pipeline import RECOVERING, Pipeline
@@ -21,6 +22,7 @@ STARTING_S = 1.5
 """So long may be spent converging."""
 SOUND, USABLE = 0.9, 0.5
 """The share of the samples after that which must be good, for no warning and for no error."""
+HANDLED = (UNSUPPORTED, HANGS, REJECTED, DISAGREE, "converging")
 
 
 class Survey:
@@ -79,7 +81,12 @@ class Survey:
         why = f"last: {self.pipeline.reason}"
         if self._reasons:
             why = f"most often: {self._worded[self._reasons.most_common(1)[0][0]]}"
-        if share <= USABLE:
+        # The estimate is rightly lost while the robot is handled, if it was good and the set-up is under no suspicion.
+        sound = self.statuses[Status.GOOD] and not self.pipeline.checks.diagnosis.suspicious
+        handled = sum(
+            count for kind, count in self._reasons.items() if sound and self._worded[kind].startswith(HANDLED)
+        )
+        if self.statuses[Status.GOOD] <= USABLE * (self.statuses.total() - self._excused - handled):
             self.problems.append(Problem("error", f"the estimate is mostly degraded or missing; {why}"))
         elif share < SOUND:
             self.problems.append(

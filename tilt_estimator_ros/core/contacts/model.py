@@ -148,6 +148,7 @@ class Contacts:
 
     def _describe(self, support: Support, posture: Posture, motion: Motion, any_down: bool) -> None:
         loads = self._loads
+        support.on_feet, support.measured = self._candidates.on_feet, loads.measured
         for index, point in enumerate(self._candidates.points):
             share = point.share if any_down else 0.0
             if index < len(loads.feet):
@@ -156,12 +157,8 @@ class Contacts:
                 load = loads.feet[index]
                 down = load.down and (loads.sensed or (any_down and point.probability > 0.5))
                 support.feet.append(footing := Footing(down, load.load, load.force, share, point.place))
-                if loads.measured and not self._plan:
-                    footing.carries = load.weight / max(loads.total, 1e-9)
-                elif support.loaded and support.rejected > 0.5:
-                    footing.carries = point.share
-                elif not (self._plan or load.weight):
-                    footing.carries = 0.0
+                if support.loaded:
+                    footing.carries = point.load if loads.measured and not self._plan else point.share
             elif share > min(self._least_load, 1.0 / len(self._candidates.points)):  # Many may share a back.
                 support.others.append((self._candidates.link(index), point.place))
         if loads.efforts and self._candidates.on_feet:

@@ -14,8 +14,8 @@ class Footing:
         self.down, self.load, self.force, self.place = down, load, force, place
         self.share = share
         """Its weight in the anchor. Those of all points add up to 1, or to 0 without support."""
-        self.carries = share
-        """Its part of the feet's load: as measured, or else the likeliest. Unlike `share`, it outlasts a rejection."""
+        self.carries = 0.0
+        """Its part of the robot's weight: as measured, or else the likeliest. Unlike `share`, it outlasts a rejection."""
 
 
 class Support:
@@ -33,6 +33,8 @@ class Support:
         """What that motion adds to the error of each component of y_v."""
         self.loaded = False
         """Whether any point is expected to carry the robot."""
+        self.on_feet = self.measured = False
+        """Whether the feet are the body's lowest points; and whether sensors or torques tell their loads."""
         self.rejected = 0.0
         """The probability that the robot is carried, and by no point that stands still."""
         self.residual: Vector = ZERO

@@ -77,6 +77,8 @@ class Audit:
         self._finding: Fault | None = None
         self._signs: Array = np.ones(len(names))
         """-1 for each joint that the finding names."""
+        self._fitted = False
+        """Whether they have carried the robot's weight. A unit does not change, so less of it is then no fault."""
 
     def add(self, span: float, equations: Equations, velocities: list[float]) -> None:
         """Take the equations and the joints' velocities, which stand for `span` s."""
@@ -129,7 +131,8 @@ class Audit:
         loaded = rate * (first.unloaded + second.unloaded) > evidence * (2.0 * ratio * spread) ** 2
         if spread > LOOSEST or (abs(ratio) < LIMP and not (stepping and loaded)):
             return
-        if fault := self._name_scale(ratio, spread):
+        self._fitted = self._fitted or (1.0 / SOUND < ratio < SOUND and spread < 0.5 * LOOSEST)
+        if not (self._fitted and ratio > 0.0) and (fault := self._name_scale(ratio, spread)):
             self._finding, self._signs = fault, as_given
         elif 1.0 / USABLE < ratio < USABLE and spread <= _regress(products, self._signs)[1]:
             self._finding, self._signs = None, as_given

@@ -7,20 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from ..model.vectors import GRAVITY
-from .calibration import ACCEL, DELAY, GYRO, MOUNTING, PRIOR, Calibration, Fitted
-from .evidence import direction, rotations, size
-from .laws import Robot
-from .linkage import Array, applied
-from .motion import PIECE, attitude_of
-from .suspects.mounting import rpy_of
+from ...model.vectors import GRAVITY
+from ..arrays import Array, applied, norm, rotation, rpy_of
+from ..motion import PIECE
+from ..residuals import Fit
+from ..robot import Robot
+from ..window import GROUP
+from .fit import ACCEL, DELAY, GYRO, MOUNTING, PRIOR, Calibration, Fitted
 
 SIGMAS = 2.5
 """A value is changed only if the data puts it this many standard deviations from where it was."""
 LARGEST_SIGMA = {"gyro": 0.002, "accel": 0.025, "delay": 0.0012, "mounting": radians(0.7), "force": 0.03}
 """Past these, the motion did not reveal it."""
 LEAST_GAIN = 1.1
-"""A delay that mends less of the feet's sliding may be part of what causes the rest, such as legs that bend."""
+"""A delay that mends less of the feet's slip may be part of what causes the rest, such as legs that bend."""
 FORCE_FLOOR = {"wrench": 0.007, "effort": 0.04}
 PAYLOADS = 0.9, 1.3
 """Within these ratios to the model's weight, sensors that agree are believed and the mass is changed."""
@@ -38,10 +38,10 @@ class Value:
     note: str
 
 
-def calibrated(robot: Robot, blocks: list[Array]) -> list[Value]:
+def calibrated(robot: Robot, stretches: list[Array]) -> list[Value]:
     """One for each parameter that can be fitted."""
-    calibration = Calibration(robot, blocks)
-    if not calibration.weight.any():
+    calibration = Calibration(robot, stretches)
+    if not calibration.fits:
         return []
     free = np.eye(len(PRIOR))
     fitted = calibration.fit(free, np.zeros(len(PRIOR)))
@@ -103,7 +103,7 @@ def _delay(robot: Robot, calibration: Calibration, fitted: Fitted) -> Value:
     delay, sigma = fitted.values[DELAY].item(), np.sqrt(fitted.covariance[DELAY, DELAY]).item()
     if sigma > LARGEST_SIGMA["delay"]:
         return Value(name, None, "not revealed to a millisecond: record it walking briskly, for 20 s or more")
-    helps = calibration.sliding(undelayed) > LEAST_GAIN * calibration.sliding(fitted.values)
+    helps = calibration.slip(undelayed) > LEAST_GAIN * calibration.slip(fitted.values)
     value = round(robot.parameters[name] - delay, 4)
     return _value(name, value, helps and abs(delay) > SIGMAS * sigma, f"+-{sigma:.4f} s")
 
@@ -116,22 +116,28 @@ def _mounting(robot: Robot, fitted: Fitted) -> tuple[Array, Value]:
         notes.append(
             f"+-{degrees(sigma):.2f} degrees of {words}" if known else f"its {words} is not revealed"
         )
-        turn += part * (known and differs and size(part) > 3.0 * sigma)
+        turn += part * (known and differs and norm(part) > 3.0 * sigma)
     note = ", ".join(notes) + (f": {TURN}" if any("not" in each for each in notes) else "")
     if not turn.any():
         return turn, Value("imu.rpy", None, note if "+-" not in note else f"{UNCHANGED}; {note}")
     now = robot.linkage.imu.shift[:3, :3]
-    rpy = [round(each, 4) + 0.0 for each in rpy_of(now @ rotations(turn))]
-    return turn, Value("imu.rpy", rpy, f"turned by {degrees(size(turn)):.2f} degrees: {note}")
+    rpy = [round(each, 4) + 0.0 for each in rpy_of(now @ rotation(turn))]
+    return turn, Value("imu.rpy", rpy, f"turned by {degrees(norm(turn)):.2f} degrees: {note}")
 
 
 def _forces(robot: Robot, calibration: Calibration) -> Iterator[Value]:
     """The feet's vertical forces add up to the mass times the vertical acceleration, so only their ratio shows."""
     parameters, mass = robot.parameters, robot.weight / GRAVITY
-    if not (robot.weighed or robot.source == "effort") or not calibration.evidence.forces.any():
+    if not (robot.weighed or robot.source == "effort") or not any(
+        fit.window.forces.any() for fit in calibration.fits
+    ):
         yield Value("mass", None, "not revealed: it takes force sensors, or the joints' torques")
         return
-    loads, needed = _vertical_forces(robot, calibration)
+    loads, needed = (
+        np.concatenate(each) for each in zip(*map(_vertical_forces, calibration.fits), strict=True)
+    )
+    standing = loads.sum(axis=1) > 0.6 * np.percentile(loads.sum(axis=1), 75)
+    loads, needed = loads[standing], needed[standing]
     together, sigma = _regression(loads.sum(axis=1, keepdims=True), needed, FORCE_FLOOR[robot.source])
     scales, sigmas = _regression(loads, needed, FORCE_FLOOR[robot.source])
     apart = robot.weighed and bool((sigmas < LARGEST_SIGMA["force"] * scales).all())
@@ -160,30 +166,17 @@ def _forces(robot: Robot, calibration: Calibration) -> Iterator[Value]:
         yield _value(name, float(f"{parameters[name] * scale:.4g}"), abs(scale - 1.0) > SIGMAS * spread, note)
 
 
-def _vertical_forces(robot: Robot, calibration: Calibration) -> tuple[Array, Array]:
-    """For each piece of the blocks in which the robot is on its feet, in weights: each foot's, and what it took."""
-    evidence, attitude = calibration.evidence, attitude_of(calibration.evidence)
-    up = applied(attitude.swapaxes(2, 3), direction(calibration.motion.gravity)[:, None])
-    turned = applied(calibration.shape.soles[..., :3, :3], evidence.forces)
-    # A sensor that gives only Fz is taken to give all of the load.
-    loads = (
-        (turned * up[:, :, None]).sum(axis=3) if evidence.forces[..., :2].any() else evidence.forces[..., 2]
-    )
-    rising = np.gradient((calibration.shape.com * up).sum(axis=2), axis=1) / evidence.span.clip(0.01)
-    needed = (evidence.push * up).sum(axis=2) + np.diff(rising, axis=1, prepend=rising[:, :1])
-
-    def pieces(signal: Array) -> Array:
-        return np.asarray(signal[:, 1:].reshape(-1, PIECE, *signal.shape[2:]).sum(axis=1))
-
-    span = pieces(evidence.span)
-    loads, needed = (
-        pieces(loads * evidence.span[..., None]) / span[:, None] / robot.weight,
-        pieces(needed) / span / GRAVITY,
-    )
-    total = loads.sum(axis=1)
-    whole = span > 0.4
-    standing = whole & (total > 0.6 * np.percentile(total[whole], 75))
-    return loads[standing], needed[standing]
+def _vertical_forces(fit: Fit) -> tuple[Array, Array]:
+    """For each half second, in weights: each foot's, and what the motion took."""
+    window, up, rows = fit.window, fit.motion.up @ fit.attitude, PIECE * GROUP
+    loads = (applied(fit.shape.soles[..., :3, :3], window.forces) * up[:, None]).sum(axis=2)
+    if not window.forces[..., :2].any():  # A sensor that gives only Fz is taken to give all of the load.
+        loads = window.forces[..., 2]
+    rising = np.gradient((fit.shape.com * up).sum(axis=1)) / window.dt.clip(0.01)
+    needed = (window.delta_velocity * up).sum(axis=1) + np.diff(rising, prepend=rising[0])
+    table = np.column_stack([window.dt, needed / GRAVITY, loads * window.dt[:, None] / fit.robot.weight])
+    sums = table[len(table) % rows :].reshape(-1, rows, table.shape[1]).sum(axis=1)
+    return sums[:, 2:] / sums[:, :1], sums[:, 1] / sums[:, 0]
 
 
 def _regression(columns: Array, target: Array, floor: float) -> tuple[Array, Array]:

@@ -1,0 +1,1 @@
+"""Fits the values that a sound recording reveals."""
