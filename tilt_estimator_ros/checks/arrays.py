@@ -23,6 +23,11 @@ QUARTER_TURNS = sorted((m for m in _SIGNED if np.cross(m[0], m[1]) @ m[2] > 0), 
 """The rotations by right angles, the smallest first."""
 
 
+def advanced(work: Work[None]) -> bool:
+    """Do a slice, and tell whether more is left."""
+    return next(work, "done") is None
+
+
 def finished(work: Work[T]) -> T:
     """Do it all at once."""
     while True:

@@ -8,8 +8,9 @@ import numpy as np
 from ..inputs.problems import Problem, Problems
 from ..model.kinematics import Kinematics
 from ..settings.parameters import Parameters
+from . import symptoms
 from . import tolerances as usual
-from .arrays import Array, Work, finished
+from .arrays import Array, Work, advanced
 from .calibration.stretches import Stretches
 from .diagnosis import Diagnosis
 from .forces import Forces, Verdicts
@@ -38,15 +39,16 @@ class Checks:
         self._torques: Problem | None = None
         self._stepped = False
         """Whether the robot has stepped since the torques were last in order."""
+        self._contradiction = ""
         self.findings: dict[str, Problem] = {}
         self.fault = ""
-        """Why the estimate is not to be relied on."""
+        """Why the estimate is not to be relied on: an error, or a gross misfit that no window has refuted."""
         self.confirmed: set[str] = set()
         """The motions in which the data was seen to fit: "rest", "motion" and "turn"."""
-        self.busy = False
-        """Whether `work` has anything to do."""
         self.stretches: Stretches | None = None
         """If set, it is given every row."""
+        self.busy = False
+        """Whether `work` has anything to do."""
 
     def add(self, row: list[float]) -> None:
         """Take a row from the recorder."""
@@ -57,35 +59,29 @@ class Checks:
         watch = self._fresh % OFTEN == 1 and len(self._rows) > LEAST_ROWS and not self._judging
         if self._fresh > ROWS:
             self._file()
-        elif watch and not (self.diagnosis.proven or (self._searching and self.fault)):
+        elif watch and not (self.diagnosis.proven or (self.fault and not self._contradiction)):
             self._judging.append(self._judge(np.array(self._rows), False))
-        self.busy = bool(self._judging or self._searching)
+            self.busy = True
 
     def work(self, seconds: float = SLICE_S) -> None:
-        """Do the slices that this much of the samples' time allows."""
-        for _ in range(int(min(max(seconds / SLICE_S, 1.0), 2.0))):
-            self._slice()
-
-    def _slice(self) -> None:
+        """Do the slices that this much of the samples' time allows, and two at most."""
         with np.errstate(all="ignore"):
-            if self._judging:
-                if next(self._judging[0], True):
+            for _ in range(1 if seconds < 2.0 * SLICE_S else 2):
+                if self._judging and not advanced(self._judging[0]):
                     self._judging.popleft()
-                    self._conclude({})
-            elif self._searching:
-                self._searching = None if next(self._searching, True) else self._searching
-                if self.diagnosis.alarm or not self._searching:
-                    self._conclude({})
-        if not (self._judging or self._searching) and self.diagnosis.due(False):
-            self._searching = self.diagnosis.search()
+                elif not self._judging and self._searching and not advanced(self._searching):
+                    self._searching = None
+                if not (self._judging or self._searching) and self.diagnosis.due(False):
+                    self._searching = self.diagnosis.search()
         self.busy = bool(self._judging or self._searching)
+        self._conclude({})
 
     def interrupt(self) -> None:
         """The next row does not join up with the last."""
-        if self._fresh > ROWS // 2:
+        if self._fresh > ROWS // 2 - OFTEN:
             self._file()
         self._rows.clear()
-        self._fresh, self.diagnosis.suspicion = 0, ""
+        self._fresh, self._contradiction = 0, ""
         if self.stretches:
             self.stretches.interrupt()
         self._conclude({})
@@ -100,13 +96,11 @@ class Checks:
     def finish(self) -> None:
         """No more will come, so do all that is left at once."""
         self.interrupt()
-        while self._judging or self._searching:
+        while self._judging or self._searching or self.diagnosis.due(True):
+            self._searching = self._searching or (None if self._judging else self.diagnosis.search())
             self.work()
-        if self.diagnosis.due(True):
-            with np.errstate(all="ignore"):
-                finished(self.diagnosis.search())
-        unloaded = None if self.fault else self._forces.unloaded
-        self._conclude({"weight": unloaded} if unloaded else {})
+        if self._forces.unloaded and not self.fault:
+            self._conclude({"weight": self._forces.unloaded})
 
     def torques(self, problem: Problem | None) -> None:
         """Take what the contact model has found of the joints' torques."""
@@ -118,66 +112,46 @@ class Checks:
         self._fresh, self.busy = 1, True
 
     def _judge(self, rows: Array, filed: bool) -> Work[None]:
-        robot, diagnosis = self.robot, self.diagnosis
-        fit = yield from fit_of(robot, robot.window(rows))
-        on_feet = fit.on_feet
-        if not (fit.supported and (on_feet or fit.weighted)):
+        diagnosis, fit = self.diagnosis, (yield from fit_of(self.robot, self.robot.window(rows)))
+        if not (fit.supported and (fit.on_feet or fit.weighted)):
             # The robot lies or hangs, or else the wiring is too wrong for the estimator to find its feet.
             fit = yield from fit.altered(replace(fit.window, assumed=True))
-        if (
-            robot.weighed
-            and on_feet
-            and (
-                fit.window.measured.any()
-                or not robot.parameters["anchor.mode"].startswith(("fixed", "desired"))
-            )
-        ):
-            self._conclude(self._forces.verdicts(fit))
-            yield
-        if any(
-            each.severity == "error"
-            for kind, each in self.findings.items()
-            if not kind.startswith(("motion", "torques"))
-        ):
-            self._searching = None  # It is not known which feet stand still, so nothing more can be said.
+        self._conclude(self._forces.verdicts(fit))
+        self._contradiction = ""
+        if self._forces.wrong:  # It is not known which feet stand still, so nothing more can be said.
+            self._searching = None
             diagnosis.forget()
-            return
-        evidence = _is_evidence(fit)
-        self._stepped |= evidence and on_feet and fit.motion.stepping and self._torques is not None
-        diagnosis.watch(fit if evidence else None)
-        if evidence and fit.fits and not fit.window.assumed:
-            shown = {
-                "rest": True,
-                "motion": fit.moving,
-                "turn": fit.turning > usual.WELL_EXCITED,
-            }
-            self.confirmed |= {kind for kind in shown if shown[kind]}
-        if evidence and filed:
+        elif _is_evidence(fit) and not (fit.window.assumed and diagnosis.proven):
+            self._stepped |= fit.on_feet and fit.motion.stepping and self._torques is not None
+            shown = {"rest": True, "motion": fit.moving, "turn": fit.turning > usual.WELL_EXCITED}
+            self.confirmed |= {kind for kind in shown if shown[kind] and fit.sound}
+            if fit.gross and fit.weighted and not diagnosis.proven:
+                self._contradiction = symptoms.disagreement(fit)
             stood = diagnosis.findings
-            yield from diagnosis.add(fit)
+            yield from diagnosis.add(fit) if filed else [None]
             if stood and not diagnosis.findings:
                 self._searching = None  # It is on data that has been refuted.
 
     def _conclude(self, verdicts: Verdicts) -> None:
-        found, diagnosis = self.diagnosis.findings, self.diagnosis
-        verdicts |= {f"motion {index}": found[index] if found[index:] else None for index in range(2)}
+        found, torques = self.diagnosis.findings, self._torques
         # Wrong wiring makes the torques look wrong too, and so does anything else that carries the robot.
-        torques, miswired = self._torques, diagnosis.alarm or any(each.severity == "error" for each in found)
+        miswired = self.diagnosis.alarm or any(each.severity == "error" for each in found)
         doubtful = miswired or (torques and "effort_scale" in torques.cure and not self._stepped)
+        verdicts |= dict(zip(("mistake", "second mistake"), [*found, None, None], strict=False))
         for kind, problem in (verdicts | {"torques": None if doubtful else torques}).items():
             if problem and problem != self.findings.get(kind):
                 self.findings[kind] = problem
                 self._problems.note(kind, problem)
-            elif not problem and self.findings.pop(kind, None):
+            elif not problem and kind in self.findings:
+                del self.findings[kind]
                 # A sensor may come back to life. Any other finding that goes was mistaken.
-                ended = kind.endswith("dead") or (kind == "torques" and not self._torques)
+                ended = kind.endswith("dead") or (kind == "torques" and not torques)
                 (self._problems.passed if ended else self._problems.withdraw)(kind)
         errors = (each.text for each in self.findings.values() if each.severity == "error")
-        self.fault = next(errors, diagnosis.alarm or diagnosis.suspicion)
+        self.fault = next(errors, self.diagnosis.alarm or self._contradiction)
 
 
 def _is_evidence(fit: Fit) -> bool:
-    """Not if something else moves the robot while its legs keep still, nor if it lies or hangs."""
-    if fit.window.assumed:
-        return fit.supported and (fit.motion.stepping or fit.ratios["gravity"] > usual.GROSS)
-    return fit.moving or fit.ratios["slip"] < 1.0 or fit.ratios["gravity"] > usual.GROSS
+    """Not if the robot lies or hangs, nor if something else moves it while its joints keep still."""
+    carried = fit.motion.stepping if fit.window.assumed else fit.moving or fit.ratios["slip"] < 1.0
+    return fit.supported and (carried or fit.ratios["gravity"] > usual.GROSS)

@@ -30,37 +30,44 @@ class Forces:
         self._robot = robot
         self._right: set[str] = set()
         """A unit or a frame does not change, so one window in which it is right settles it."""
-        self._wrong: dict[str, bool] = {}
+        self._standing: Verdicts = {}
         self._alone = np.zeros((2, len(robot.feet)))
         """For each foot, while it carried the robot alone: the integrals of the accelerometer and of its load."""
         self._most = 0.0
         self.unloaded: Problem | None = None
         """What to say in the end, if the feet have never carried the robot. Until then, it may only be hanging."""
 
+    @property
+    def wrong(self) -> bool:
+        """Whether an error stands."""
+        return any(each and each.severity == "error" for each in self._standing.values())
+
     def verdicts(self, fit: Fit) -> Verdicts:
         """The weight is judged only if each sensor is right by itself."""
-        robot, forces, soles = self._robot, fit.window.forces, fit.shape.soles
-        loads, line = norm(forces), unit(fit.shape.com - soles[..., :3, 3].mean(axis=1))
-        lines, ratio = (
-            applied(soles[..., :3, :3].swapaxes(2, 3), line[:, None]),
-            loads.sum(axis=1).mean() / robot.weight,
-        )
+        needed = self._robot.parameters["anchor.mode"] in ("cop", "measured_force")
+        if not (self._robot.weighed and fit.on_feet and (needed or fit.window.measured.any())):
+            return {}
+        self._standing |= self._sensors(fit)
+        if any(problem for kind, problem in self._standing.items() if kind not in ("weight", "centre")):
+            self.unloaded = self._standing["weight"] = self._standing["centre"] = None
+        elif uneven := self._uneven(fit):
+            self._standing |= {"weight": uneven, "centre": None}
+        else:
+            self._standing |= self._weight(fit) | self._centre(fit)
+        return dict(self._standing)
+
+    def _sensors(self, fit: Fit) -> Verdicts:
+        forces, soles = fit.window.forces, fit.shape.soles
         verdicts: Verdicts = {}
-        for index, foot in enumerate(robot.feet):
+        line = unit(fit.shape.com - soles[..., :3, 3].mean(axis=1))
+        lines = applied(soles[..., :3, :3].swapaxes(2, 3), line[:, None])
+        for index, foot in enumerate(self._robot.feet):
             # A force that still finds contact may look turned only because the leg's joints are wrong.
             excused = fit.gross and bool(fit.window.loads[:, index].any())
-            verdicts |= self._zero(foot, forces[:, index, 2]) or (
-                self._frame(foot, forces[:, index], lines[:, index], excused) if ratio > usual.CARRIED else {}
-            )
-        if not any(verdicts.values()):
-            verdicts |= self._dead(loads, ratio, soles[..., :3, 3] @ fit.motion.imu_up)
-        self._wrong |= {kind: problem is not None for kind, problem in verdicts.items()}
-        if any(self._wrong.values()):
-            self.unloaded = None
-            return verdicts | {"weight": None, "centre": None}
-        if uneven := self._uneven(fit, loads):
-            return verdicts | {"weight": uneven, "centre": None}
-        return verdicts | self._weight(fit, loads, ratio) | self._centre(fit)
+            if _carried(fit) > usual.CARRIED:
+                verdicts |= self._frame(foot, forces[:, index], lines[:, index], excused)
+            verdicts |= self._zero(foot, forces[:, index, 2])
+        return verdicts if any(verdicts.values()) else verdicts | self._dead(fit)
 
     def _zero(self, foot: str, normal: Array) -> Verdicts:
         low, high = np.sort(normal)[[len(normal) // 8, -1 - len(normal) // 8]]
@@ -104,9 +111,10 @@ class Forces:
         cure = "" if parameters[f"{foot}.sensor_frame"] else f"{foot}.sensor_rpy: {numbers(rpy_of(turn))}"
         return {kind: Problem("error", text, cure)}
 
-    def _dead(self, loads: Array, ratio: float, heights: Array) -> Verdicts:
+    def _dead(self, fit: Fit) -> Verdicts:
         """A foot that is on the ground while its part of the weight is missing has a dead sensor."""
-        robot, peaks, part = self._robot, loads.max(axis=0), 1.0 / loads.shape[1]
+        robot, peaks, part = self._robot, norm(fit.window.forces).max(axis=0), 1.0 / len(self._robot.feet)
+        ratio, heights = _carried(fit), fit.shape.soles[..., :3, 3] @ fit.motion.imu_up
         lowest = (heights < heights.min(axis=1, keepdims=True) + 0.02).mean(axis=0) > 0.3
         missing = peaks.max() > 0.6 * part * robot.weight and 0.6 * (1.0 - part) < ratio < 1.05 - 0.7 * part
         verdicts: Verdicts = {}
@@ -119,9 +127,10 @@ class Forces:
                 verdicts[f"{foot} dead"] = Problem("error", text)
         return verdicts
 
-    def _uneven(self, fit: Fit, loads: Array) -> Problem | None:
+    def _uneven(self, fit: Fit) -> Problem | None:
         """Whichever foot carries the robot alone reads its mass times its acceleration."""
-        robot, down = self._robot, loads > LIFTED * loads.max(axis=0)
+        robot, loads = self._robot, norm(fit.window.forces)
+        down = loads > LIFTED * loads.max(axis=0)
         alone = down & (down.sum(axis=1, keepdims=True) == 1)
         if alone.any() and fit.motion.stepping:
             self._alone = 0.95 * self._alone + [
@@ -139,9 +148,10 @@ class Forces:
         cure = f"{foot}.wrench_scale: {robot.parameters[f'{foot}.wrench_scale'] / ratio:.3g}"
         return Problem("warning" if 1.0 / WRONG_UNIT < ratio < WRONG_UNIT else "error", text, cure)
 
-    def _weight(self, fit: Fit, loads: Array, ratio: float) -> Verdicts:
+    def _weight(self, fit: Fit) -> Verdicts:
         """A robot that does not step may hang, sit, or be leant on."""
         robot, parameters, whole = self._robot, self._robot.parameters, fit.window.dt.sum() > 0.9 * WINDOW_S
+        loads, ratio = norm(fit.window.forces), _carried(fit)
         self._most = max(self._most, ratio)
         self._right |= (
             {"weight"} if 1.0 / usual.MASS <= ratio <= usual.MASS and self._most < WRONG_UNIT else set()
@@ -179,11 +189,8 @@ class Forces:
 
     def _centre(self, fit: Fit) -> Verdicts:
         """At rest, the centre of mass is over the centre of pressure."""
-        if not (
-            fit.knows_pressure
-            and fit.speed < usual.STILL
-            and max(fit.ratios["sway"], fit.ratios["lean"]) < 1.0
-        ):
+        known = fit.weighted and fit.window.points.any() and self._robot.linkage.has_masses
+        if fit.moving or not known or max(fit.ratios["sway"], fit.ratios["lean"]) > 1.0:
             return {}
         apart = fit.height * float(
             min(norm(fit.balance), norm(fit.balance - fit.slope))
@@ -191,3 +198,8 @@ class Forces:
         text = f"at rest, the model's centre of mass is {100.0 * apart:.1f} cm from over the centre of pressure: the "
         text += "robot holds a load or is pushed, or the URDF's masses are off, and so are ~/com and ~/dcm"
         return {"centre": Problem("warning", text) if apart > usual.CENTRE_OF_MASS else None}
+
+
+def _carried(fit: Fit) -> float:
+    """What the sensors read together, in weights."""
+    return float(norm(fit.window.forces).sum(axis=1).mean()) / fit.robot.weight

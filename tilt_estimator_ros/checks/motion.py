@@ -31,14 +31,14 @@ class Motion:
     """Arrays that belong to the feet have the axes (group, foot)."""
 
     def __init__(self, window: Window, shape: Shape, attitude: Array) -> None:
-        self._window, self._shape, self._attitude, self._dt = window, shape, attitude, window.dt[1:, None]
+        self.window, self.shape, self.attitude, self._dt = window, shape, attitude, window.dt[1:, None]
 
     def fit(self, drifting: bool = True) -> Work["Motion"]:
         """Unless it is `drifting`, the gyro has no bias left."""
-        window, attitude, dt = self._window, self._attitude, self._dt
+        window, attitude, dt = self.window, self.attitude, self._dt
         midway = 0.5 * (attitude[1:] + attitude[:-1])
         turned, gained = applied(midway, window.delta_angle[1:]), applied(midway, window.delta_velocity[1:])
-        self._soles = soles = attitude[:, None] @ self._shape.soles[..., :3, :]
+        self._soles = soles = attitude[:, None] @ self.shape.soles[..., :3, :]
         self.stance, self._points = window.stance, window.points
         if window.assumed:
             self.stance, self._points = (
@@ -76,8 +76,9 @@ class Motion:
         """How fast gravity's direction turns."""
         self.imu_up = unit(np.einsum("nji,j,n->i", attitude, self.up, window.dt))
         """The mean vertical in the IMU frame."""
-        self.stepping = bool((np.diff(np.sign(self.stance), axis=0).min(axis=0) < 0.0).all())
-        """Whether every foot was lifted."""
+        parts = self.stance[self.stance.any(axis=1)] * self.stance.shape[1]
+        self.stepping = bool(((parts < 0.1).any(axis=0) & (parts > 0.9).any(axis=0)).all())
+        """Whether each foot carried its part of the robot, and was lifted while another did."""
         return self
 
     def detrended(self, values: Array) -> tuple[Array, Array]:
@@ -105,14 +106,14 @@ class Motion:
         Returns for each piece that force's direction less that line's, in the IMU frame, and the stance time.
         Then the mean distances from the centre of pressure to the centre of mass, and to the loaded feet.
         """
-        dt, com, stance = self._dt, applied(self._attitude, self._shape.com), self.stance
+        dt, com, stance = self._dt, applied(self.attitude, self.shape.com), self.stance
         places = applied(self._soles[..., :3], self._points) + self._soles[..., 3]
         centre, support = np.einsum("nf,nfi->ni", stance, places), stance.sum(axis=1, keepdims=True)
         lever = (com * support - centre)[1:]
         momentum, swept = grouped(self._integral * dt + com[1:] - com[:-1]) / grouped(dt), grouped(lever * dt)
         sums = momentum, np.cumsum(swept, axis=0) - 0.5 * swept, np.cumsum(grouped(dt * support[1:]))
         force, line, weights = (each[PIECE:] - each[:-PIECE] for each in sums)
-        middles = self._attitude[(PIECE + 1) * GROUP // 2 :: GROUP][: len(force)]
+        middles = self.attitude[(PIECE + 1) * GROUP // 2 :: GROUP][: len(force)]
         rows, spread = support.sum() + 1e-9, (stance * norm(places - centre[:, None])).sum()
         return (
             applied(middles.swapaxes(1, 2), unit(force) - unit(line)),
@@ -123,7 +124,7 @@ class Motion:
 
     def ground(self, flat: bool, guess: Array) -> Array:
         """Its normal in the IMU frame, by flat soles, or by the lines between loaded feet as far as they tell it."""
-        soles, weights = self._shape.soles[1:], self._settled
+        soles, weights = self.shape.soles[1:], self._settled
         if flat:
             return unit(np.einsum("nf,nfi->i", weights, soles[..., :3, 2]))
         lines = (soles[:, :, None, :3, 3] - soles[:, None, :, :3, 3]).reshape(-1, 3)

@@ -32,13 +32,11 @@ def lost_reading(fit: Fit) -> str:
         sensor, unit = ("gyro", "rad/s") if axis < 3 else ("accelerometer", "m/s^2")
         text = f"{imu}: the {sensor}'s {'xyz'[axis % 3]} axis is clipped at {limits[axis]:.3g} {unit}"
         return f"{text}: against clipping, choose a wider range, or damp the vibration"
-    places = fit.shape.soles[..., :3, 3]
-    striding = norm(np.ptp(places - places[:, :1], axis=0)).max() > usual.STRIDE
-    if striding and not limits[:3].any():
+    if fit.striding and not limits[:3].any():
         return f"{imu}: the gyro reads nothing while the robot moves: the driver leaves it empty, or imu.gyro_scale is 0"
     for sensor, spread in zip(("gyro", "accelerometer"), readings.std(axis=0).reshape(2, 3), strict=True):
         dead = [f"{'xyz'[axis]} axis" for axis in np.flatnonzero(spread < 0.5 * DEAD * spread.max())]
-        if dead and striding:
+        if dead and fit.striding:
             return f"{imu}: the {sensor}'s {' and its '.join(dead)} is dead: it does not change as the robot moves"
     if (
         norm(window.delta_velocity.sum(axis=0)) < 0.07 * GRAVITY * window.dt.sum()

@@ -82,7 +82,7 @@ class Survey:
         if self._reasons:
             why = f"most often: {self._worded[self._reasons.most_common(1)[0][0]]}"
         # The estimate is rightly lost while the robot is handled, if it was good and the set-up is under no suspicion.
-        sound = self.statuses[Status.GOOD] and not self.pipeline.checks.diagnosis.suspicious
+        sound = self.statuses[Status.GOOD] and not self.pipeline.checks.diagnosis.misfits
         handled = sum(
             count for kind, count in self._reasons.items() if sound and self._worded[kind].startswith(HANDLED)
         )

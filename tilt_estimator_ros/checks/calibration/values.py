@@ -168,7 +168,7 @@ def _forces(robot: Robot, calibration: Calibration) -> Iterator[Value]:
 
 def _vertical_forces(fit: Fit) -> tuple[Array, Array]:
     """For each half second, in weights: each foot's, and what the motion took."""
-    window, up, rows = fit.window, fit.motion.up @ fit.attitude, PIECE * GROUP
+    window, up, rows = fit.window, fit.motion.up @ fit.motion.attitude, PIECE * GROUP
     loads = (applied(fit.shape.soles[..., :3, :3], window.forces) * up[:, None]).sum(axis=2)
     if not window.forces[..., :2].any():  # A sensor that gives only Fz is taken to give all of the load.
         loads = window.forces[..., 2]

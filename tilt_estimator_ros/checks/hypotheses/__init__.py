@@ -2,6 +2,6 @@
 
 from . import imu, joints, mounting, stance, timing
 
-FAMILIES = (imu.exact_ones, mounting.turns, stance.every, joints.exact_ones)
-FAMILIES += (imu.fitted_ones, timing.every, mounting.links, joints.fitted_ones)
+_FIRST = (imu.exact_ones, mounting.turns, stance.every, joints.exact_ones)
+FAMILIES = (*_FIRST, imu.fitted_ones, timing.every, mounting.links, joints.fitted_ones)
 """The common and the cheap come first."""

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import combinations, product
-from math import degrees, exp, log, radians
+from math import degrees, exp, hypot, log, radians
 
 import numpy as np
 
@@ -127,7 +127,7 @@ def _bias(robot: Robot, sensor: str, up: Array) -> Hypothesis:
         text += f"mostly on {'xyz'[np.abs(bias).argmax()]}"
         cure = f"{name}: {numbers(tuple((bias + robot.parameters[name]).tolist()))}"
         if not is_gyro:
-            size = max(norm(np.cross(bias, up)) / usual.ACCEL_BIAS, abs(bias @ up) / usual.VERTICAL_BIAS)
+            size = hypot(norm(np.cross(bias, up)) / usual.ACCEL_BIAS, bias @ up / usual.VERTICAL_BIAS)
             return graded(size, text, cure)
         text += f", and no more than {robot.parameters['gyro_bias.limit']:g} is learnt (gyro_bias.limit)"
         return Problem("error", text, cure) if norm(bias) > robot.gyro_bias else None
