@@ -35,7 +35,8 @@ The node also takes `robot_description` (the URDF's text), `use_sim_time`, and R
 
 Subscriptions are best effort, which suits publishers of either reliability. To change one:
 `qos_overrides./imu.subscription.reliability: reliable`. A message's `frame_id` is ignored: the configured frames
-decide. `robot_description` is read once, when no URDF is given otherwise, and never goes through xacro.
+decide, and that of `pose.topic` only names its frame. `robot_description` is read once, when no URDF is given
+otherwise, and never goes through xacro.
 
 ## Outputs
 
@@ -105,10 +106,11 @@ def parameter_row(each: Definition) -> str:
 
 def page() -> str:
     """The whole text."""
-    parameters = load_parameters(overrides={"anchor.mode": "desired_force"})
+    parameters = load_parameters(overrides={"anchor.mode": "desired_force", "pose.topic": "none"})
     urdf = read_urdf(parameters["urdf"])
     streams = Pipeline(urdf, parameters, lambda stamp, estimate: None, print).streams
     inputs = [f"| `{each.parameter}` | `{each.topic}` | `{each.message_type}` |" for each in streams]
+    inputs = [row.replace("`none`", "") for row in inputs]
     outputs = channels(parameters, Estimator(urdf, parameters))
     return PAGE.format(
         parameters="\n".join(map(parameter_row, DEFINITIONS)),

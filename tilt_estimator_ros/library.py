@@ -68,6 +68,23 @@ class Estimator:
         """
         return self.__core.step(time, gyro, accel, joints, wrenches, desired_forces, yaw, efforts, velocities)
 
+    def add_pose(
+        self,
+        time: float,
+        position: Numbers,
+        orientation_xyzw: Numbers,
+        *,
+        covariance: Numbers | Sequence[Numbers] | None = None,
+    ) -> None:
+        """Take a pose of `pose.frame` from another source, for the next `step`. A bad one raises `TiltEstimatorError`.
+
+        Args:
+            time: when the robot was there, on the clock of `step`. It may be up to 1 s past.
+            position, orientation_xyzw: in the source's own frame, which may lie any way.
+            covariance: 6 by 6, as in a ROS message. Its diagonal is used, and 0 means unknown.
+        """
+        self.__core.add_pose(time, position, orientation_xyzw, covariance)
+
     def __copy__(self) -> "Estimator":
         """Its gains are its own, and so is its state once it is reset."""
         twin = object.__new__(type(self))

@@ -90,6 +90,8 @@ class Pipeline:
         self.fault = self.lineup.fault or self.checks.fault
         if sample.joints is None and self.snapshot is None:
             return
+        if self.lineup.pose and self.estimator.poses:
+            self.lineup.pose.hand_over(stamp, self.imu.received, elapsed, self.estimator.poses)
         snapshot = self.estimator.advance(elapsed, sample)
         if not norm(snapshot.position) + norm(snapshot.imu_velocity) + snapshot.sigmas.tilt < inf:
             self.imu.note("diverged", "the estimate is no longer finite, so it starts again")

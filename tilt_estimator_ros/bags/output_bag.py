@@ -59,10 +59,8 @@ class OutputBag:
                 f"/{NODE_NAME}/status", STRING, self._types["String"](snapshot.status.value), latched=True
             )
         for topic, channel in self._channels:
-            if channel.due(stamp_ns):
-                self._writer.write(
-                    topic, channel.message_type, self._logged_ns, channel.encode(stamp_ns, snapshot)
-                )
+            if channel.due(stamp_ns) and (data := channel.encode(stamp_ns, snapshot)):
+                self._writer.write(topic, channel.message_type, self._logged_ns, data)
         if self._joint_names and self._logged_ns >= self._links_due_ns:
             self._links_due_ns = self._logged_ns + LINK_PERIOD_NS
             positions = dict(zip(self._joint_names, snapshot.posture.joints, strict=True))

@@ -19,11 +19,11 @@ from ..pipeline import Pipeline
 from ..report.comparison import Comparison
 from ..report.console import say
 from ..report.history import History
-from ..report.results import BAG, CSV, REPORT, TUM, staged
+from ..report.results import BAG, CSV, GLOBAL, REPORT, TUM, staged
 from ..report.tables import Tables
 from ..report.truth import read_truth
 from ..requirements import explained
-from ..settings.parameters import Parameters, state_topic
+from ..settings.parameters import Parameters, pose_topic, state_topic
 from ..signals import signals_held
 from .setup import (
     Routes,
@@ -59,7 +59,9 @@ def run(args: argparse.Namespace) -> int:
         if not math.isnan(value):
             print(f"{name:<11}{value:7.3f}")
     reported = (args.out / REPORT).exists()  # An earlier one has been moved aside.
-    names = [TUM, CSV] + [REPORT] * reported + [BAG] * args.write_bag
+    names = (
+        [TUM, CSV] + [GLOBAL] * bool(pose_topic(parameters)) + [REPORT] * reported + [BAG] * args.write_bag
+    )
     say(f"wrote {', '.join(names)} in {args.out}")
     return 0 if reported or args.no_report else 1
 
@@ -105,8 +107,9 @@ def replay(
         inputs = [*bag.files, *([Path(truth)] if truth and Path(truth).is_file() else [])]
         folder = stack.enter_context(staged(Path(out), inputs))
 
-        tum, table = (stack.enter_context((folder / name).open("w", encoding="utf-8")) for name in (TUM, CSV))
-        history = History(Tables(tum, table, parameters["feet"]), comparison)
+        names = [TUM, CSV, GLOBAL] if pose_topic(parameters) else [TUM, CSV]
+        files = {name: stack.enter_context((folder / name).open("w", encoding="utf-8")) for name in names}
+        history = History(Tables(files[TUM], files[CSV], parameters["feet"]), comparison, files.get(GLOBAL))
         listeners.append(history.add)
         if write_bag:
             writer = stack.enter_context(BagWriter(folder / BAG))

@@ -10,6 +10,7 @@ from ..bags.reader import Bag
 from ..bags.topics import STRING, matching_topics
 from ..bags.writer import typestore
 from ..errors import TiltEstimatorError
+from ..inputs.pose import POSE_TYPES, PoseStream
 from ..inputs.problems import Problem
 from ..inputs.state import StateStream
 from ..inputs.stream import Stream
@@ -106,7 +107,7 @@ def connect(bag: Bag, pipeline: Pipeline) -> tuple[Routes, list[Problem]]:
             faults.append((stream, f"could be any of {', '.join(usable)}"))
         elif matches and not typed:
             faults.append((stream, f"holds {bag.topics[matches[0]].message_type}, not {stream.message_type}"))
-        elif stream.required:
+        elif stream.expected:
             faults.append((stream, "has no messages" if typed else "is not in the bag"))
 
     problems = []
@@ -143,6 +144,9 @@ def _cure(bag: Bag, stream: Stream, routes: Routes) -> str:
         for kind, message_type in FOOT_TYPES.items():
             if bag.topics[topic].message_type == message_type != stream.message_type:
                 return f"{stream.parameter.removesuffix('topic')}message: {kind}"
+    for topic in matching_topics(bag, stream.topic) if isinstance(stream, PoseStream) else ():
+        if (kind := bag.topics[topic].message_type.rpartition("/")[2]) in POSE_TYPES:
+            return f"pose.message: {kind}" if bag.topics[topic].count else ""
     if others := spare(stream.message_type):
         return f"{stream.parameter}: {others[0]}" if len(others) == 1 else ""
     if isinstance(stream, StateStream) and spare(IMU):

@@ -1,10 +1,10 @@
 """From what a caller gives, in any kind of number and of sequence, to the plain floats that compiled code needs."""
 
 from collections.abc import Mapping
-from math import hypot, nan
+from math import hypot, isfinite, nan
 from typing import Any, Final
 
-from numpy import dtype, ndarray, number
+from numpy import dtype, ndarray, number, ravel
 
 from ..errors import TiltEstimatorError
 from ..model.kinematics import Kinematics, Positions
@@ -12,6 +12,7 @@ from ..model.vectors import Vector, norm, normalized, scale
 from ..settings.parameters import Parameters
 from .contacts.wrench import Wrench
 from .paper.triad import Yaw
+from .pose.alignment import Fix
 from .sample import Sample
 
 LARGEST_GYRO: Final = 100.0
@@ -116,6 +117,19 @@ def checked_yaw(yaw: Any) -> Yaw | None:
         return angle if abs(angle) < 1e6 else None
     x, y, z, w = _floats(yaw, 4, "the planner's quaternion")
     return normalized((x, y, z, w)) if 0.5 < hypot(x, y, z, w) < 2.0 else None
+
+
+def checked_fix(time: Any, position: Any, orientation: Any, covariance: Any) -> Fix:
+    """`covariance` has 36 numbers or is None. A variance that is not positive, or is NaN, is unknown."""
+    x, y, z, w = _floats(orientation, 4, "the pose's quaternion")
+    if not (isfinite(time) and 0.9 < hypot(x, y, z, w) < 1.1):
+        raise TiltEstimatorError(
+            f"a pose needs a finite time and a unit quaternion, not {time!r}, {(x, y, z, w)}"
+        )
+    given = [0.0] * 6 if covariance is None else _floats(ravel(covariance), 36, "a covariance")[::7]
+    variances = [min(each, 1e6) if each > 0.0 else 0.0 for each in given]
+    place = checked_vector(position, "the pose's position", LARGEST_POSITION)
+    return Fix(float(time), place, normalized((x, y, z, w)), variances)
 
 
 def _listed(values: Any) -> list[Any]:

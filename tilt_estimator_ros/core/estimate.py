@@ -9,6 +9,7 @@ from ..model.vectors import Quaternion, Vector, add_scaled
 from . import derived
 from .contacts.wrench import Reading
 from .filter.sigmas import Sigmas
+from .pose.correction import Placement
 
 
 class Status(Enum):
@@ -57,11 +58,20 @@ class Estimate:
     reason: str
     """The cause of the status, in words."""
     accel_bias: Vector
+    pose_fault: str = ""
+    """Why the source of poses does not help just now, in words, if there is one and it does not."""
+    _placement: Placement | None = None
 
     @property
     def orientation_xyzw(self) -> Quaternion:
         """Of the base, in the odometry frame."""
         return derived.base_orientation(_plain(self.imu_orientation_xyzw), self.posture)
+
+    @property
+    def global_pose(self) -> tuple[Vector, Quaternion] | None:
+        """The base's position and orientation in the frame of the source of poses. None before its first."""
+        placement = self._placement
+        return None if placement is None else placement.of(_plain(self.position), self.orientation_xyzw)
 
     @property
     def linear_velocity(self) -> Vector:

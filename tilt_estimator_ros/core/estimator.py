@@ -6,12 +6,13 @@ from typing import Any
 from ..errors import TiltEstimatorError
 from ..model.kinematics import Kinematics
 from ..model.vectors import ZERO, unit
-from ..settings.parameters import Parameters
-from .arguments import Arguments, checked_vector
+from ..settings.parameters import Parameters, pose_topic
+from .arguments import Arguments, checked_fix, checked_vector
 from .contacts.model import Contacts
 from .estimate import Estimate
 from .fusion import Fusion
 from .paper.observer import GAINS, Gains
+from .pose.tracker import Tracker
 from .sample import Sample
 from .snapshot import Snapshot
 from .tuning import LONGEST_STEP_S
@@ -43,6 +44,13 @@ class Estimator:
         self._first_tilt = None if tilt is None else unit(checked_vector(tilt, "tilt", 1e9))
         self.contacts = Contacts(self.kinematics, self._parameters)
         self._fusion: Fusion | None = None
+        self.poses = Tracker(self.kinematics.pose_link) if pose_topic(self._parameters) else None
+
+    def add_pose(self, time: Any, position: Any, orientation: Any, covariance: Any = None) -> None:
+        """Check a pose and keep it for the next step. Without `pose.topic`, the history begins with the first."""
+        fix = checked_fix(time, position, orientation, covariance)
+        self.poses = poses = self.poses or Tracker(self.kinematics.pose_link)
+        poses.add(fix)
 
     def step(
         self,
@@ -82,7 +90,7 @@ class Estimator:
             )
         # Rounded, so that no decision depends on where the clock began.
         dt, self._time = round(1e12 * min(time - self._time, 1e3)) / 1e12, time
-        return self._fusion.advance(time, dt, sample, posture, self._gains)
+        return self._fusion.advance(time, dt, sample, posture, self._gains, self.poses)
 
     def distrust(self) -> None:
         """Samples were lost or false, though their stamps do not show it: converge again."""

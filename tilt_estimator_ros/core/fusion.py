@@ -34,6 +34,9 @@ from .ground import Ground
 from .motion import Motion
 from .odometry import Odometry, body_axis
 from .paper.observer import Gains, Observer
+from .paper.triad import Yaw
+from .pose.correction import Correction
+from .pose.tracker import Tracker
 from .sample import Sample
 from .snapshot import Snapshot
 from .status import GOOD, Health
@@ -65,6 +68,7 @@ class Fusion:
             Ground(parameters["ground"], len(posture.soles)),
         )
         self._uncertainty = Uncertainty(parameters["covariance.tilt_floor"])
+        self._drift = Correction(parameters["ground"] == "level")
         self._sigmas = Sigmas(1.0, 1.0, 1.0, 1.0, 0.0, 0.0)
         self._gyro, self._accel = SecondDifference(gyro), SecondDifference(accel)
         self._jitter, self._saturation = StampJitter(), Saturation()
@@ -76,7 +80,13 @@ class Fusion:
         self._contacts, self._pick, self._postures, self._elapsed = contacts, pick, Postures(posture), 0.0
 
     def advance(
-        self, time: float, dt: float, sample: Sample, posture: Posture | None, gains: Gains
+        self,
+        time: float,
+        dt: float,
+        sample: Sample,
+        posture: Posture | None,
+        gains: Gains,
+        poses: Tracker | None,
     ) -> Snapshot:
         """Take a sample. `dt` is 0 at the first."""
         gyro, accel = sub(sample.gyro, self._gyro_offset), sub(sample.accel, self._accel_offset)
@@ -88,15 +98,18 @@ class Fusion:
         motion = self._preintegrate(0.0 if gap else dt, gyro, accel)
         support = self._contacts.weigh(sample, posture, motion)
         self._step_observer(motion, support, gains)
-        self._move(motion.period if gap else dt, motion, support, sample, gyro)
+        yaw = None if poses and poses.state else sample.yaw  # From its first pose on, the source rules.
+        self._move(motion.period if gap else dt, motion, support, yaw, gyro)
         if period.duration >= tuning.PERIOD_S or period.clipped:
-            self._update_filter(period, support)
+            self._update_filter(period, support, poses)
             self._judge(period, support)
             self._odometry.climb_rate = self._level(period.duration, support, posture) if posture else 0.0
+            if poses:
+                self._integrate(period, poses)
 
         imu = sub(gyro, period.gyro_bias), sub(accel, period.accel_bias)
         biases = add(self._gyro_offset, period.gyro_bias), add(self._accel_offset, period.accel_bias)
-        return Snapshot(
+        snapshot = Snapshot(
             time,
             imu,
             biases,
@@ -107,6 +120,13 @@ class Fusion:
             self._health,
             self._sigmas,
         )
+        if poses:
+            imu_pose, base = (snapshot.imu_position, snapshot.imu_orientation_xyzw), snapshot.position
+            if posture:
+                poses.history.add(time, imu_pose, base, posture.joints)
+            poses.follow(time)
+            snapshot.correct(self._drift, self._drift.follow(dt, poses, base), poses.fault)
+        return snapshot
 
     def restart(self, lost_s: float, gyro: Vector) -> None:
         """Samples of this long are lost or false: the state may be far off, and must converge again."""
@@ -149,7 +169,7 @@ class Fusion:
             self._observer.correct(motion.dt, support.velocity, alpha1, alpha2, gamma, self._correction)
             self._period.add_velocity(motion, support.velocity, support.weight, support.variance)
 
-    def _move(self, dt: float, motion: Motion, support: Support, sample: Sample, gyro: Vector) -> None:
+    def _move(self, dt: float, motion: Motion, support: Support, yaw: Yaw | None, gyro: Vector) -> None:
         odometry, posture, step = self._odometry, self._postures.last, ZERO
         if motion.dt:
             turn, step = motion.turn, odometry.displacement(motion, support, self._health)
@@ -158,14 +178,14 @@ class Fusion:
             ):
                 turn, step = IDENTITY, ZERO
             odometry.advance(turn, step, support.anchor, self._observer.tilt)
-        odometry.steer(dt, posture, sample.yaw)
+        odometry.steer(dt, posture, yaw)
         odometry.place_base(dt, step, posture)
 
-    def _update_filter(self, period: Preintegration, support: Support) -> None:
+    def _update_filter(self, period: Preintegration, support: Support, poses: Tracker | None) -> None:
         observer, feedback, posture = self._observer, self._filter.feedback, self._postures.last
         epoch = Epoch(period, support, posture, self._pick(posture.joints))
         epoch.hanging, epoch.rejection = self._health.hanging, self._health.rejection
-        epoch.heading_axis = ZERO if self._start.still else observer.tilt
+        epoch.heading_axis, epoch.poses = ZERO if self._start.still else observer.tilt, poses
         self._odometry.heading.undo(self._filter.step(epoch, observer.tilt))
         self._period, self._correction = (
             Preintegration(feedback.gyro_bias, feedback.accel_bias),
@@ -196,6 +216,18 @@ class Fusion:
         settled = self._elapsed > LONGEST_SETTLING_S or (health.status is GOOD and not filtered.rest.resting)
         if settled and not self._start.still:
             odometry.settling = False
+
+    def _integrate(self, period: Preintegration, poses: Tracker) -> None:
+        """Tell the tracker how far the dead reckoning may have drifted, and the sigmas how far it has not."""
+        history, drift = poses.history, self._uncertainty
+        sound = self._health.status is GOOD and not (self._filter.rest.resting or self._odometry.heading.owed)
+        strayed = drift.strayed + period.duration * self._sigmas.velocity
+        history.sums = sums = history.sums.after(period, self._observer.tilt, strayed, drift.turned, sound)
+        drift.strayed = drift.turned = 0.0
+        sums.tilt_variance = self._filter.variances.apparent_tilt + self._lean
+        if (news := self._drift.news(poses.state, sums, self._odometry.base_position)) is not None:
+            drift.confine(news[0], news[1])
+            self._odometry.heading.planned = False
 
     def _level(self, t: float, support: Support, posture: Posture) -> float:
         """The speed at which the ground asks the odometry to rise."""

@@ -4,13 +4,14 @@ An `Estimate` is some fifty Python objects, which cost the node more than the ob
 """
 
 from ..model.kinematics import Postures
-from ..model.vectors import Quaternion, Vector
+from ..model.vectors import Quaternion, Vector, compose
 from . import derived
 from .contacts.support import Support
 from .estimate import Estimate
 from .filter.sigmas import Sigmas
 from .odometry import Odometry
 from .paper.observer import Observer
+from .pose.correction import Correction, Placement
 from .status import DEGRADED, Health
 
 
@@ -41,7 +42,15 @@ class Snapshot:
         self.imu_orientation_xyzw, self.imu_position = odometry.orientation, odometry.position
         self.position, self.anchor, self.support = odometry.base_position, support.anchor, support
         self.posture, self._earlier, self._per_second = postures.last, postures.earlier, postures.per_second
+        self.placement: Placement | None = None
+        self.pose_fault = ""
         self._estimate: Estimate | None = None
+
+    def correct(self, drift: Correction, placement: Placement | None, fault: str) -> None:
+        """Take out the drift that a source of poses has shown."""
+        self.placement, self.pose_fault = placement, fault
+        self.position, self.imu_position = drift.placed(self.position), drift.placed(self.imu_position)
+        self.imu_orientation_xyzw = compose(drift.turn, self.imu_orientation_xyzw)
 
     def base_orientation(self) -> Quaternion:
         """In the odometry frame."""
@@ -71,6 +80,7 @@ class Snapshot:
                 measured, self.gyro, self.gyro_bias, self.imu_orientation_xyzw,
                 self.position, readings, shares, self.accel, self.imu_position, self.anchor,
                 self.sigmas, self.posture, self._earlier, self._per_second, self.reason, self.accel_bias,
+                self.pose_fault, self.placement,
             )
             # fmt: on
         return self._estimate

@@ -61,6 +61,23 @@ LEAST_STAIR: Final = 0.04  # m
 LEAST_SLOPE: Final = 0.026  # rad
 FASTEST_CLIMB: Final = 0.3  # m/s: of the odometry, back to a known floor
 
+# A source of poses.
+LATEST_POSE_S: Final = 1.0  # a pose that is older is not used
+PROBATION_S: Final = 2.0  # for this long, what a source has said can be taken back
+DRIFT_S: Final = 1.0  # how long the dead reckoning's drift keeps its sign
+HEADING_DRIFT: Final = 1e-3  # rad/s: the least that is allowed for, since a gyro's bias may change
+TURN_ERROR: Final = (
+    0.005  # of a turn, beyond SCALE_ERROR: a gyro that is 1% off must not pass for a divergence
+)
+POSE_NOISE: Final = 0.005  # m: the least, on each axis
+POSE_ANGLE_NOISE: Final = 0.002  # rad
+WORST_POSE: Final = 0.1  # m: what is worse than this is a fault, unless a covariance tells of it
+WORST_POSE_ANGLE: Final = 0.04  # rad
+MOUNTING: Final = 0.01  # rad: how far the source's link may be tilted from the model
+FRAME_WALK: Final = 3e-4  # rad per root second: of that tilt, and of the tilt of the source's frame
+FASTEST_SHIFT: Final = 0.25  # m/s: of the odometry, towards the source
+FASTEST_TURN: Final = 0.1  # rad/s
+
 # The status, and the feedback.
 GOOD_TILT: Final = 0.02  # rad: the largest sigmas of a good estimate
 GOOD_VELOCITY: Final = 0.15  # m/s

@@ -17,6 +17,9 @@ IMU = "104x3d72x3d72x"
 WRENCH = "6d"
 QUATERNION = "4d"
 POSE_ORIENTATION = "24x4d"
+POSE = "7d"
+POSE_WITH_COVARIANCE = "43d"
+ODOMETRY = "43d336x"
 JOINT_STATE = ""
 
 
@@ -47,13 +50,13 @@ class _Layout:
 class StampedReader:
     """Reads messages that have a header. A topic's layout seldom changes, so it is parsed once and remembered."""
 
-    def __init__(self, body: str) -> None:
-        self._body = body
+    def __init__(self, body: str, frames: int = 1) -> None:
+        self._body, self._frames = body, frames
         self._known: list[_Layout] = []
         self._end = 0
 
     def read(self, data: bytes) -> tuple[int, tuple[str, ...], tuple[float, ...]]:
-        """The stamp in ns, any joint names, and the numbers. Names and positions need not be of one length."""
+        """The stamp in ns, the names of the joints or else of the frames, and the numbers. Their counts may differ."""
         layout = self._layout_of(data)
         fields, self._end = layout.unpack(data), layout.end
         seconds: int = fields[0]
@@ -81,13 +84,13 @@ class StampedReader:
 
     def _parse(self, data: bytes) -> _Layout:
         order = byte_order(data)
-        end = _skip_string(data, order, 12)
+        frames, end = _strings(data, order, 12, self._frames)
         if self._body:
             body, start = self._body, _to_double(end)
             spare = len(data) - start - calcsize(order + body)
             if not 0 <= spare < 8:
                 raise Malformed("of the wrong length")
-            return _Layout(data, end, start, body, ())
+            return _Layout(data, end, start, body, frames)
 
         joints, end = _names(data, order, end)
         offset, arrays = end, []
@@ -163,9 +166,14 @@ def _names(data: bytes, order: str, offset: int) -> tuple[tuple[str, ...], int]:
     (count,) = unpack_from(order + "I", data, offset)
     if count > MAX_NAMES:
         raise Malformed(f"past the limit of {MAX_NAMES} joint names")
-    offset, names = offset + 4, []
+    names, end = _strings(data, order, offset + 4, count)
+    return names, _to_count(end)
+
+
+def _strings(data: bytes, order: str, end: int, count: int) -> tuple[tuple[str, ...], int]:
+    texts = []
     for _ in range(count):
-        end = _skip_string(data, order, offset)
-        names.append(data[offset + 4 : end].removesuffix(b"\0").decode(errors="replace"))
-        offset = _to_count(end)
-    return tuple(names), offset
+        start = _to_count(end)
+        end = _skip_string(data, order, start)
+        texts.append(data[start + 4 : end].removesuffix(b"\0").decode(errors="replace"))
+    return tuple(texts), end

@@ -8,9 +8,10 @@ from ..core.sample import Sample
 from ..errors import TiltEstimatorError
 from ..model.kinematics import Kinematics
 from ..model.vectors import GRAVITY, Vector
-from ..settings.parameters import Parameters, state_topic
+from ..settings.parameters import Parameters, pose_topic, state_topic
 from .imu import ImuListener, ImuStream
 from .joints import JointStream
+from .pose import PoseStream
 from .problems import Problems
 from .state import StateStream
 from .stream import Queued, Stream
@@ -67,11 +68,12 @@ class Lineup(ImuListener):
             self._wrenches = wrenches("topic", mode in ("cop", "measured_force"))
         self._desired = wrenches("desired_topic", True) if mode == "desired_force" else []
         self._yaw = YawStream(parameters, reports) if parameters["yaw.topic"] else None
+        self.pose = PoseStream(parameters, kinematics, reports) if pose_topic(parameters) else None
         self._switches = [(foot, each) for foot, each in enumerate(self._wrenches) if each and each.is_switch]
         self._least_share: float = 2.0 * parameters["contact.on_ratio"]
         self._queued: list[Queued] = [self._joints, *filter(None, self._wrenches + self._desired)]
         topics = self._queued[1:] if self._envelope else self._queued
-        self.streams: list[Stream] = [self.imu, *topics, *filter(None, [self._yaw])]
+        self.streams: list[Stream] = [self.imu, *topics, *filter(None, [self._yaw, self.pose])]
         """One for each topic. That of the IMU comes first."""
         self._refuse_shared_topics()
         self._planned_support: bool = mode == "desired_force"
@@ -92,7 +94,7 @@ class Lineup(ImuListener):
     def review(self) -> None:
         """Name the topics that are slow, or whose stamps are skewed."""
         for stream in self.streams:
-            if stream is not self._yaw and stream not in self._desired:
+            if stream not in [self._yaw, self.pose, *self._desired]:
                 stream.review()
         for queued in self._queued:
             if queued.intermittent and not queued.count and self.imu.stamp - self.imu.first_stamp > 5 * GRACE:

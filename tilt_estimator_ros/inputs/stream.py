@@ -29,6 +29,8 @@ class Stream:
     ) -> None:
         self.topic: str = parameters[parameter]
         self.parameter, self.message_type, self.required = parameter, message_type, required
+        self.expected = required
+        """Whether it is worth a word if it never comes."""
         self.count = self.dropped = 0
         self.whole = True
         """Whether one message holds all that the topic has to say of an instant."""

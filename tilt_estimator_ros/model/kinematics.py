@@ -118,6 +118,8 @@ class Kinematics:
         self.body = Body(urdf, self.joint_names, imu, soles)
         self.pick = self._chain.pick
         """Gives, of all positions, those of the joints between the IMU, the root, the base and the soles."""
+        self.pose_link = Chain(urdf, self.joint_names, imu, [place("pose.frame", "pose.", base)])
+        """To the link whose pose a source gives."""
         pairs = list(zip(soles, sensors, strict=True))
         self._to_sensors = [Chain(urdf, self.joint_names, sole, [sensor]) for sole, sensor in pairs]
         between = [urdf.movable_between(sole[0], sensor[0]) for sole, sensor in pairs]

@@ -131,6 +131,11 @@ def to_rotation_vector(q: Quaternion) -> Vector:
     return scale(k if w >= 0.0 else -k, (x, y, z))
 
 
+def turn_between(p: Quaternion, q: Quaternion) -> Vector:
+    """The rotation vector of R(q) R(p)^T."""
+    return to_rotation_vector(compose(q, inverse(p)))
+
+
 def from_yaw(yaw: float) -> Quaternion:
     """A turn about z."""
     return 0.0, 0.0, sin(0.5 * yaw), cos(0.5 * yaw)

@@ -4,9 +4,10 @@ from typing import Final, Protocol
 
 from ..core.snapshot import Snapshot
 from ..errors import TiltEstimatorError
+from ..inputs.pose import own_frames
 from ..model.kinematics import Kinematics
 from ..model.urdf import Joint
-from ..settings.parameters import Parameters, state_topic
+from ..settings.parameters import Parameters, pose_topic, state_topic
 from . import messages
 from .markers import Markers
 from .messages import Encoder
@@ -14,6 +15,7 @@ from .pace import Pace
 
 VECTOR: Final = "geometry_msgs/msg/Vector3Stamped"
 POINT: Final = "geometry_msgs/msg/PointStamped"
+ODOMETRY: Final = "nav_msgs/msg/Odometry"
 TF: Final = "tf2_msgs/msg/TFMessage"
 MARKER_ARRAY: Final = "visualization_msgs/msg/MarkerArray"
 MARKERS: Final = "~/markers"
@@ -40,7 +42,7 @@ class Channel:
         return self._pace.due(stamp_ns)
 
     def encode(self, stamp_ns: int, snapshot: Snapshot) -> bytes:
-        """The message."""
+        """The message, or no bytes if there is nothing to say."""
         return self._encoder.encode(stamp_ns, snapshot)
 
 
@@ -72,7 +74,7 @@ def channels(parameters: Parameters, estimator: Modelled) -> list[Channel]:
     transforms = messages.Transforms(odom if with_root else None, root, footprint or None, pace)
     # fmt: off
     table = [
-        channel("~/odom", "nav_msgs/msg/Odometry", "odom", messages.Odometry(odom, base),
+        channel("~/odom", ODOMETRY, "odom", messages.Odometry(odom, base),
                 "Pose of `base_frame` in `odom_frame`; twist of its origin, in `base_frame`; covariances."),
         channel("~/tilt", VECTOR, "tilt", messages.StampedVector(sensor),
                 "The estimated vertical in the IMU frame, as a unit vector."),
@@ -98,4 +100,11 @@ def channels(parameters: Parameters, estimator: Modelled) -> list[Channel]:
         table.append(
             channel(JOINT_STATES, "sensor_msgs/msg/JointState", "joints", joints, "The joints' positions.")
         )
-    return [each for each in table if each.topic != "/tf" or with_root or footprint]
+    table = [each for each in table if each.topic != "/tf" or with_root or footprint]
+    if pose_topic(parameters):
+        text = "Only with `pose.topic`: the same in that source's own frame, which may jump."
+        table.insert(1, channel("~/global_odom", ODOMETRY, "odom", messages.GlobalOdometry(base), text))
+        if parameters["pose.publish_tf"]:
+            encoder = messages.GlobalTransform(odom, own_frames(parameters, kinematics))
+            table.append(channel("/tf", TF, "tf", encoder, "That frame to `odom_frame`."))
+    return table

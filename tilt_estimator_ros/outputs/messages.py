@@ -95,6 +95,43 @@ class Odometry(Encoder):
         return self._header.at(stamp) + body
 
 
+class GlobalOdometry(Encoder):
+    """The pose is in the frame of the source of poses, which need not be level. Nothing, before its first."""
+
+    def __init__(self, base: str) -> None:
+        self._base, self._frame, self._header = base, "", Header(["", base])
+
+    def encode(self, stamp: int, snapshot: Snapshot) -> bytes:
+        placement, sigmas = snapshot.placement, snapshot.sigmas
+        if placement is None:
+            return b""
+        if placement.frame != self._frame:
+            self._frame, self._header = placement.frame, Header([placement.frame, self._base])
+        (x, y, z), (qx, qy, qz, qw) = placement.of(snapshot.position, snapshot.base_orientation())
+        (vx, vy, vz), (wx, wy, wz) = snapshot.base_twist()
+        pose = _covariance([placement.position_sigma] * 3 + [placement.angle_sigma + sigmas.tilt] * 3)
+        twist = _covariance([sigmas.velocity] * 3 + [sigmas.gyro] * 3)
+        return self._header.at(stamp) + _ODOMETRY(
+            x, y, z, qx, qy, qz, qw, pose, vx, vy, vz, wx, wy, wz, twist
+        )
+
+
+class GlobalTransform(Encoder):
+    """A TFMessage from that frame to `odom`. Nothing, if it is one of `ours`: that would close a loop."""
+
+    def __init__(self, odom: str, ours: set[str]) -> None:
+        self._odom, self._ours, self._frame, self._header = odom, ours, "", Header([])
+
+    def encode(self, stamp: int, snapshot: Snapshot) -> bytes:
+        placement = snapshot.placement
+        if placement is None or placement.frame in self._ours:
+            return b""
+        if placement.frame != self._frame:
+            self._frame = placement.frame
+            self._header = Header([placement.frame, self._odom], PREAMBLE + pack("<I", 1))
+        return self._header.at(stamp) + _pose(placement.place, placement.turn)
+
+
 class Transforms(Encoder):
     """A TFMessage: `frame` to the root link. The root link to a `footprint` rides along at its own `pace`.
 

@@ -1,6 +1,7 @@
 """Where a replay's estimates go: to the two tables, to the comparison, and in brief to the report."""
 
 from collections import Counter
+from typing import TextIO
 
 import numpy as np
 
@@ -10,22 +11,27 @@ from ..core.snapshot import Snapshot
 from .comparison import Comparison
 from .scoring import lean
 from .stretches import Stretches
-from .tables import STATUSES, Tables
+from .tables import STATUSES, Tables, tum_lines
 from .trace import Trace
 
 BATCH_ROWS = 1000
+UNSEEN = (np.nan,) * 3
 DRAWN = ("position", "anchor", "linear_velocity", "contact", "load", "gyro_bias", "accel_bias")
 
 
 class History:
     """Takes estimates one by one, and works on them in batches."""
 
-    def __init__(self, tables: Tables, comparison: Comparison | None) -> None:
+    def __init__(
+        self, tables: Tables, comparison: Comparison | None, global_tum: TextIO | None = None
+    ) -> None:
         self.trace, self.stretches = Trace(), Stretches()
         self.comparison = comparison
         self.status_counts = np.zeros(len(STATUSES), int)
         self.start_s = self.duration_s = 0.0
-        self._tables = tables
+        self._tables, self._global_tum = tables, global_tum
+        self._placed: list[tuple[int, tuple[float, ...]]] = []
+        self._sightings: list[tuple[float, ...]] = []
         self._latest_s = 0.0
         self._stamps_ns: list[int] = []
         self._rows: list[bytes] = []
@@ -39,6 +45,10 @@ class History:
         self._rows.append(self._tables.row(snapshot.estimate()))
         self._reasons.append(None if snapshot.status is Status.GOOD else snapshot.reason)
         self._touches.append(bool(others := snapshot.support.others))
+        if placement := snapshot.placement:
+            place, turn = placement.of(snapshot.position, snapshot.base_orientation())
+            self._placed.append((stamp_ns, place + turn))
+        self._sightings.append(placement.seen if placement else UNSEEN)
         for link, _ in others:
             self.links[link] += 1
         if len(self._rows) >= BATCH_ROWS:
@@ -50,7 +60,12 @@ class History:
         if not rows:
             return
         self._stamps_ns, self._rows, self._reasons, self._touches = [], [], [], []
+        placed, seen, self._placed, self._sightings = self._placed, self._sightings, [], []
         values = self._tables.write(stamps_ns, rows)
+        if placed and self._global_tum:
+            self._global_tum.write(
+                tum_lines([each for each, _ in placed], np.array([each for _, each in placed]))
+            )
 
         times = np.array([stamp_ns / 10**9 for stamp_ns in stamps_ns])
         if not self.trace.samples:
@@ -67,6 +82,7 @@ class History:
             time=elapsed,
             status=status,
             touches=np.array(touches)[:, None],
+            source=np.array(seen),
             lean=lean(values["orientation"]),
             tilt_sigma=values["sigma"][:, :1],
             **{name: values[name] for name in DRAWN},

@@ -10,6 +10,7 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from .comparison import Comparison
@@ -151,6 +152,11 @@ def _trajectory(history: History, comparison: Comparison | None) -> Chart:
     axes.plot(
         path[:, 0], path[:, 1], color=COLOURS[0], linewidth=1.4, marker="o", markevery=[0], markersize=5
     )
+    if np.isfinite(seen := history.trace.path("source")).any():
+        x, y, _ = np.unique(seen[np.isfinite(seen[:, 0])], axis=0).T
+        # As an artist it leaves the scale alone, however far the source has strayed.
+        axes.add_artist(Line2D(x, y, color=COLOURS[1], linestyle="", marker=".", markersize=2.5))
+        legend.append(("pose source", COLOURS[1]))
     axes.set_aspect("equal", adjustable="datalim")
     axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     return Chart("Trajectory", "x-y, in m", legend, _svg(axes, "trajectory"))

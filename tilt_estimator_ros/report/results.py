@@ -12,8 +12,9 @@ from ..signals import signals_held
 from .console import say
 
 TUM, CSV, REPORT, BAG = "estimate.tum", "estimate.csv", "report.html", "estimate_bag"
+GLOBAL = "global.tum"
 
-OUTDATED = {REPORT: "outdated_report.html", BAG: "outdated_estimate_bag"}
+OUTDATED = {name: f"outdated_{name}" for name in (REPORT, BAG, GLOBAL)}
 """Where an earlier result goes when a run has no new one to put in its place."""
 
 _BAG_FILES = {"metadata.yaml", f"{BAG}.mcap"}

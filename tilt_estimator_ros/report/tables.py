@@ -45,6 +45,12 @@ def _groups(feet: Sequence[str]) -> list[tuple[str, Sequence[str], str, int]]:
     ]
 
 
+def tum_lines(stamps_ns: list[int], poses: np.ndarray) -> str:
+    """For rows of a position and a quaternion."""
+    stamps = np.array(stamps_ns, np.int64)[:, None]
+    return lines(spell_billionths(stamps, [9], " "), spell(poses, [6] * 3 + [9] * 4, " "))
+
+
 class Tables:
     """Writes both files a batch at a time."""
 
@@ -94,8 +100,7 @@ class Tables:
         """Append the rows, and return them as an (N, parts) array for each group."""
         stamps = np.array(stamps_ns, np.int64)[:, None]
         values = np.frombuffer(b"".join(rows)).reshape(len(rows), -1)
-        pose = spell(values[:, :7], self._decimals[:7], " ")
-        self._tum.write(lines(spell_billionths(stamps, [9], " "), pose))
+        self._tum.write(tum_lines(stamps_ns, values[:, :7]))
         at, decimals = self._slices["status"].start, self._decimals
         status = _STATUS_TEXT[values[:, at].astype(int)]
         before, after = (

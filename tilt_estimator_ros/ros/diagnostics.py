@@ -83,14 +83,15 @@ class Diagnostics:
             now - heard, stream.age / SECOND if isinstance(stream, Queued) and stream.count > before else 0.0
         )
         stale = isinstance(stream, Queued) and stream.stale
+        trouble = ERROR if stream.required else WARN
         if stream.intermittent and not stale and stream.count == before:
             level, message = OK, "lifted"
         elif not stream.count:
-            level, message = (ERROR, "no message has come") if stream.required else (OK, "not in use")
+            level, message = (trouble, "no message has come") if stream.expected else (OK, "not in use")
         elif now - heard > PERIOD_S or stale:
-            level, message = ERROR if stream.required else WARN, "stale"
+            level, message = trouble, "stale"
         else:
-            level, message = (ERROR, stream.fault) if stream.fault else (OK, "ok")
+            level, message = (trouble, stream.fault) if stream.fault else (OK, "ok")
         values = {"topic": stream.topic, "rate (Hz)": f"{hertz:.1f}", "age (s)": f"{age:.3f}"}
         values |= {"robot": stream.remark} if stream.remark else {}
         return (

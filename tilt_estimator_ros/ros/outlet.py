@@ -33,10 +33,9 @@ class Outlet:
         """Advertise the outputs, once the robot is known."""
         outputs = channels(self._parameters, estimator)
         self._markers = Markers(self._parameters, estimator.kinematics)
-        self._all = [
-            (each, self._screen if each.topic == MARKERS else self._publisher(each.message_type, each.topic))
-            for each in outputs
-        ]
+        types = {each.topic: each.message_type for each in outputs if each.topic != MARKERS}
+        publishers = {topic: self._publisher(kind, topic) for topic, kind in types.items()}
+        self._all = [(each, publishers.get(each.topic, self._screen)) for each in outputs]
 
     def show(self, status: Status, reason: str) -> None:
         """Draw the last estimate again, with the status that the node has while no samples come."""

@@ -46,5 +46,6 @@ class Sender:
             if channel.due(stamp_ns)
         ]
         for send, data in messages:
-            send(data)
+            if data:
+                send(data)
         self.stamp_ns, self.snapshot, self.sent_at = stamp_ns, snapshot, monotonic()

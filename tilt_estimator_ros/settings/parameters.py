@@ -75,6 +75,11 @@ def state_topic(parameters: Parameters) -> str:
     return "" if "state" in parameters["feet"] else str(parameters["state.topic"])
 
 
+def pose_topic(parameters: Parameters) -> str:
+    """Likewise, that of a source of poses."""
+    return "" if "pose" in parameters["feet"] else str(parameters["pose.topic"])
+
+
 def laid_over(below: Mapping[str, Any], above: Mapping[str, Any]) -> dict[str, Any]:
     """Both sets of values, less those of the feet that `above` takes out of `feet`."""
     gone = definitions_for(below).keys() - definitions_for(above).keys() if "feet" in above else set()
@@ -86,7 +91,7 @@ def definitions_for(values: Mapping[str, Any]) -> dict[str, Definition]:
     feet = _checked(_FEET, values.get("feet", _FEET.default))
     definitions = {each.name: each for each in DEFINITIONS if FOOT not in each.name}
     for foot in feet:
-        if f"{foot}.topic" in definitions and foot != "state":
+        if f"{foot}.topic" in definitions and foot not in ("state", "pose"):
             raise TiltEstimatorError(f"parameter feet: {foot!r} is the name of another parameter")
         for each in DEFINITIONS:
             if FOOT in each.name:

@@ -55,6 +55,11 @@ def vector(values: list[float]) -> Array:
     return np.frombuffer(pack(f"{len(values)}d", *values))
 
 
+def solve(positive: Array, right: Array) -> Array:
+    """A^-1 B, for a symmetric positive definite A."""
+    return np.linalg.solve(positive, right).astype(float)
+
+
 def diagonal(values: list[float]) -> Array:
     """With these on its diagonal."""
     size = len(values)

@@ -5,6 +5,7 @@ from ...settings.parameters import Parameters
 from .. import tuning
 from .feedback import Feedback
 from .kalman import AT_LIMIT, Kalman
+from .measurements.heading import HeadingDrift
 from .measurements.measurement import Epoch, Measurement
 from .measurements.rest import Rest
 from .measurements.standing import Standing
@@ -21,7 +22,13 @@ class Filter:
         self.kalman = Kalman(vertical, self._gyro_limit, self._accel_limit)
         self.feedback, self.imu_noise = Feedback(parameters, vertical), ImuNoise()
         self.legs, self.hanging, self.rest = Legs(), Hanging(), Rest()
-        self._measurements: list[Measurement] = [self.legs, self.hanging, self.rest, Standing()]
+        self._measurements: list[Measurement] = [
+            self.legs,
+            self.hanging,
+            self.rest,
+            Standing(),
+            HeadingDrift(),
+        ]
         self.inflate(tuning.SPEED, error)
 
     @property

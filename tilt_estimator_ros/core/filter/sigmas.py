@@ -44,11 +44,18 @@ class Uncertainty:
             RunningVariance(),
         )
         self._velocity_gap = self._heading = self._position = 0.0
+        self.turned = self.strayed = 0.0
+        """What the heading's sigma has grown by, and the position's but for the heading's part, since last cleared."""
+
+    def confine(self, heading: float, position: float) -> None:
+        """A source of poses has shown that the drift is no more than this."""
+        self._heading, self._position = heading, position
 
     def skip(self, seconds: float, rate: float, speed: float, last: Sigmas) -> Sigmas:
         """Add what a gap may hide, at whose ends the robot had this `rate` of turn and this `speed`."""
         turn, way = seconds * max(rate, tuning.TURN_RATE), seconds * max(speed, 0.5 * tuning.SPEED)
         self._heading, self._position = min(self._heading + turn, pi), self._position + way
+        self.turned, self.strayed = self.turned + turn, self.strayed + way
         return Sigmas(
             last.tilt, tuning.SPEED, self._heading + last.tilt, last.position + way, last.gyro, last.accel
         )
@@ -74,6 +81,8 @@ class Uncertainty:
         speed, coasting = norm(filtered.hanging.mean_velocity), unsupported_s > tuning.LONGEST_FLIGHT_S
         self._position += t * speed * (1.0 if coasting else tuning.LEG_ERROR + 0.5 * self._heading)
         self._position += max(t - period.supported, 0.0) * sqrt(filtered.variances.velocity)
+        self.turned += t * rate
+        self.strayed += t * speed * (1.0 if coasting else tuning.LEG_ERROR)
 
     def sigmas(
         self, t: float, filtered: Filter, observer: Observer, postures: Postures, scatter: float

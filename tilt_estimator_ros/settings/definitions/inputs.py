@@ -1,7 +1,7 @@
 """The input topics and their timing."""
 
 from ..makers import LAYOUTS
-from .definition import FOOT, Definition
+from .definition import FOOT, Definition, offset
 
 
 def _time_offset(prefix: str) -> Definition:
@@ -40,5 +40,12 @@ DEFINITIONS: tuple[Definition, ...] = (
                "The planner's yaw of the base in `odom_frame`. Without it the heading comes from the gyro."),
     Definition("yaw.message", "text", "Float64", "Its type. `Float64` is in radians.",
                choices=("Float64", "QuaternionStamped", "PoseStamped")),
+    Definition("pose.topic", "text", "",
+               "Another odometry, a localiser or motion capture, which [stops the drift](pose.md). Empty: none."),
+    Definition("pose.message", "text", "Odometry", "Its type. A twist is not used.",
+               choices=("Odometry", "PoseStamped", "PoseWithCovarianceStamped")),
+    Definition("pose.frame", "text", "", "The URDF link whose pose it gives. Empty: `base_frame`."),
+    *offset("pose.", "pose.frame"),
+    _time_offset("pose"),
 )
 # fmt: on

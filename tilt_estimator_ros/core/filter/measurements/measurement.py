@@ -3,6 +3,7 @@
 from ....model.kinematics import Positions, Posture
 from ....model.vectors import ZERO
 from ...contacts.support import Support
+from ...pose.tracker import Tracker
 from ..kalman import Kalman, Observation
 from ..preintegration import Preintegration
 
@@ -22,6 +23,7 @@ class Epoch:
         """Those of one sample of each sensor, and the filter's before its updates."""
         self.process_variance = 0.0
         """What this period added to the velocity's."""
+        self.poses: Tracker | None = None
 
 
 class Measurement:
