@@ -41,18 +41,18 @@ class PoseStream(Stream):
         self._offset: int = round(parameters["pose.time_offset"] * SECOND)
         self._queue: deque[tuple[int, int, Fix]] = deque(maxlen=QUEUE)
         self._ahead = self._rejected = self._jumps = 0
-        self._next_complaint = 0.0
-        self.poses: list[tuple[int, int, Fix]] | None = None
+        self._next_complaint, self.imu_delay = 0.0, 0
+        self.heard: list[tuple[int, int, Fix]] | None = None
         """Given a list, it gets each pose with its stamp and its arrival."""
 
     def hand_over(self, stamp: int, received: int, elapsed: float, tracker: Tracker) -> None:
         """Give the tracker what came before an IMU sample, whose time is `elapsed` to it, and say how it fares."""
-        queue = self._queue
+        queue, self.imu_delay = self._queue, received - stamp
         while queue and not received < queue[0][1] < received + 5 * SECOND:
             stamped, came, fix = queue.popleft()
-            fix.time, self._ahead = elapsed + (stamped - stamp) / SECOND, stamped - came - stamp + received
+            fix.time, self._ahead = elapsed + (stamped - stamp) / SECOND, stamped - came + self.imu_delay
             tracker.add(fix)
-        self.fault = "" if tracker.fault is OUTLIER else tracker.fault
+        self.fault = "" if tracker.fault == OUTLIER else tracker.fault
         if tracker.rejected != self._rejected:
             self._rejected = tracker.rejected
             if tracker.rejected:
@@ -69,10 +69,10 @@ class PoseStream(Stream):
 
     def _complain(self) -> None:
         text = f"{self.fault}, so the estimate goes on from the legs"
-        if self.fault is UNTIMELY:
+        if self.fault == UNTIMELY and abs(self._ahead) > SECOND // 2:
             cure = f"pose.time_offset: {(self._offset - self._ahead) / SECOND:.3f}"
             self.note("clock", f"{text}. This offset is short of the source's own delay", cure)
-        elif self.fault is SILENT:
+        elif self.fault == SILENT:
             self.note(
                 "stale", f"{text}; check {'its publisher' if self.count else 'pose.topic and pose.message'}"
             )
@@ -81,7 +81,7 @@ class PoseStream(Stream):
 
     def _take(self, data: bytes, received_ns: int) -> None:
         stamp, frames, values = self._reader.read(data)
-        stamp = (received_ns if self._by_arrival else stamp) + self._offset
+        stamp = (received_ns if self._by_arrival or not stamp else stamp) + self._offset
         try:
             fix = checked_fix(0.0, values[:3], values[3:7], values[7:] or None)
         except TiltEstimatorError:
@@ -93,5 +93,5 @@ class PoseStream(Stream):
             self.note("name", f"{text}, and ~/global_odom is ambiguous: rename it, or odom_frame")
         self._mark(stamp, received_ns)
         self._queue.append((stamp, received_ns, fix))
-        if self.poses is not None:
-            self.poses.append((stamp, received_ns, fix))
+        if self.heard is not None:
+            self.heard.append((stamp, received_ns, fix))

@@ -89,7 +89,8 @@ class History:
         marks, index = self._marks, len(self._marks) - 1
         while index > 0 and marks[index - 1].time > time:
             index -= 1
-        if index < 1 or (span := marks[index].time - marks[index - 1].time) > tuning.LONGEST_STEP_S:
+        span = marks[index].time - marks[index - 1].time if index > 0 and time <= self.newest else 0.0
+        if not 0.0 < span <= tuning.LONGEST_STEP_S:
             return None
         a, b = self._placed(marks[index - 1]), self._placed(marks[index])
         k, angle = (time - a.time) / span, turn_between(a.turn, b.turn)

@@ -13,7 +13,7 @@ SPACING_S: Final = 0.075
 """Poses that come faster are skipped: their errors are alike, and the gyro and the legs fill in between."""
 SILENT_S: Final = 1.5
 MOST_WAITING: Final = 32
-SILENT: Final = "no pose is coming"
+SILENT: Final = f"no pose has come for {SILENT_S:g} s"
 UNTIMELY: Final = f"the poses are over {tuning.LATEST_POSE_S:g} s late, or their stamps are on another clock"
 FROZEN: Final = "the pose repeats exactly while the robot moves"
 OUTLIER: Final = "a pose was rejected"
@@ -55,7 +55,8 @@ class Tracker:
 
     def follow(self, time: float) -> None:
         """Take the poses that are due at a sample."""
-        while self._waiting and not self.history.newest < self._waiting[0].time < time + tuning.LATEST_POSE_S:
+        reached = max(self.history.newest, time - tuning.LONGEST_STEP_S)
+        while self._waiting and not reached < self._waiting[0].time < time + tuning.LATEST_POSE_S:
             fix, self._heard = self._waiting.pop(0), time
             if abs(fix.time - time) >= tuning.LATEST_POSE_S:
                 self.fault = UNTIMELY
