@@ -7,6 +7,7 @@ from typing import Any
 
 from ..bags.reader import Bag
 from ..bags.topics import topic_list
+from ..checks.pose import PoseCheck
 from ..checks.stretches import Stretches
 from ..core.estimate import Status
 from ..core.snapshot import Snapshot
@@ -41,6 +42,8 @@ class Survey:
         self._reason, self._kind = "", ""
         self.pipeline = pipeline = Pipeline(urdf, parameters, self._count, say=lambda line: None)
         pipeline.checks.stretches = stretches
+        pose = pipeline.lineup.pose
+        self._poses = PoseCheck(parameters, pipeline.estimator.kinematics, pose) if pose else None
         with Bag(path, lambda line: self.problems.append(Problem("warning", line))) as bag:
             routes, missing = connect(bag, pipeline)
             self.problems += missing
@@ -49,6 +52,8 @@ class Survey:
                 return
             feed(bag, routes)
         pipeline.finish()
+        if self._poses:
+            self._poses.conclude(pipeline.reports)
         for stream in pipeline.streams:
             if isinstance(stream, Queued) and stream.count:
                 self.logged_by_stamps |= _compare_spans(stream, pipeline.imu)
@@ -62,6 +67,8 @@ class Survey:
         return [problem for problem in self.problems if problem.severity == "error"]
 
     def _count(self, stamp_ns: int, snapshot: Snapshot) -> None:
+        if self._poses:
+            self._poses.add(stamp_ns, snapshot)
         self.statuses[snapshot.status] += 1
         if snapshot.status is Status.GOOD:
             return
