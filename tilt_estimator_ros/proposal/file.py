@@ -38,7 +38,7 @@ def propose(urdf: str, arguments: str, skeleton: Skeleton, sources: Sources | No
         lines.append(Line("urdf_arguments", arguments, "for xacro"))
     maker = sources.makers_topic if sources else None
     if maker and maker.presets:
-        return lines + list(_preset(maker))
+        return [*lines, *_preset(maker), *_pose(skeleton, sources)]
     feet = skeleton.feet(sources.measured_links() if sources else ())
     lines.append(Line("base_frame", skeleton.urdf.root, "the root; any link's pose and twist can go out"))
     if not sum(skeleton.urdf.masses.values()) > 0:
@@ -60,7 +60,7 @@ def propose(urdf: str, arguments: str, skeleton: Skeleton, sources: Sources | No
     for name, sole in feet.items():
         lines += _sole(name, sole)
         lines += _sensor(name, sole, skeleton, sources) if sensed else []
-    return lines
+    return [*lines, *_pose(skeleton, sources)]
 
 
 def render(lines: Iterable[Line], comment: str = _COMMENT) -> str:
@@ -123,6 +123,20 @@ def _imu(skeleton: Skeleton, from_bag: Link | None) -> Iterator[Line]:
     unknown = not named or (from_bag is not None and from_bag.name == skeleton.urdf.root)
     yield Line("imu.xyz", _ZERO, "the IMU's place in that link", guess=unknown)
     yield Line("imu.rpy", _ZERO, "its roll, pitch and yaw in that link", guess=unknown)
+
+
+def _pose(skeleton: Skeleton, sources: Sources | None) -> Iterator[Line]:
+    if not (found := sources.poses() if sources else []):
+        return
+    source, others = found[0], _also("or", (each.topic for each in found[1:]))
+    yield Line("pose.topic", source.topic, f"stops the drift, if it is not from the legs{others}", guess=True)
+    yield Line("pose.message", source.message_type.rpartition("/")[2], "its type")
+    if source.link:
+        yield Line("pose.frame", source.link.name, "the messages' child_frame_id")
+    elif sensor := skeleton.pose_sensor(f"{source.topic} {source.frames}"):
+        yield Line("pose.frame", sensor.name, "by its name", guess=True)
+    else:
+        yield Line("pose.frame", "", "empty means base_frame: name the link whose pose it gives", guess=True)
 
 
 def _sole(name: str, sole: Sole) -> Iterator[Line]:

@@ -19,6 +19,8 @@ from .shapes import bottom
 
 _IMU = re.compile(r"imu|gsensor|accelerometer|gyro", re.IGNORECASE)
 _FORCE_SENSOR = re.compile(r"(?<![a-z])(fts?|f_t)(?![a-z])|fsensor|force|wrench", re.IGNORECASE)
+_LIDAR, _CAMERA = r"lidar|livox|mid_?360|velodyne|ouster|hesai|laser", r"camera|d4[35]5|t265|zed"
+_POSE_SENSORS = ((rf"camera_init|lio|glim|kiss|{_LIDAR}", _LIDAR), (rf"vins|vio|visual|{_CAMERA}", _CAMERA))
 _SOLE = r"(?<!con)(?<!tor)sole"  # not as in console or TorsoLeft
 _ON_THE_GROUND = re.compile(rf"{_SOLE}|bottom|contact", re.IGNORECASE)
 _PART_OF_A_FOOT = re.compile(r"toe|tip|heel|front|fore|rear|back|inner|outer|corner|\d+$")
@@ -107,6 +109,12 @@ class Skeleton:
     def imus(self) -> list[Link]:
         """The links named like an IMU, nearest the base first."""
         return sorted(self._named(_IMU), key=lambda link: (len(link.chain), len(link.name)))
+
+    def pose_sensor(self, words: str) -> Link | None:
+        """The link of a lidar or a camera, if a topic's name and frames speak of that kind of odometry."""
+        kinds = (kind for software, kind in _POSE_SENSORS if re.search(software, words, re.IGNORECASE))
+        links = self._named(re.compile(next(kinds, "$."), re.IGNORECASE))
+        return min(links, key=lambda link: len(link.name), default=None)
 
     def force_sensor(self, foot: Link) -> Link | None:
         """The foot's link that is named like a force sensor."""

@@ -8,6 +8,7 @@ from rosbags.serde import SerdeError
 
 from ..bags.reader import Bag
 from ..bags.writer import typestore
+from ..inputs.pose import POSE_TYPES
 from ..inputs.wrenches import FOOT_TYPES
 from .frames import Link, Skeleton, Sole, side_in
 from .serving import makers_topic, sensorless_source
@@ -15,23 +16,27 @@ from .serving import makers_topic, sensorless_source
 _IMU = "sensor_msgs/msg/Imu"
 _JOINTS = "sensor_msgs/msg/JointState"
 _WRENCH = "geometry_msgs/msg/WrenchStamped"
+_POSES = [message_type for message_type, _ in POSE_TYPES.values()]
+_NO_MEASURED_POSE = re.compile(r"tilt_estimator/|goal|initial|plan|setpoint", re.I)
 _PLANNED = re.compile(r"desired|command|target|(?<![a-z])(ref|reference|cmd|des)(?![a-z])|/control/", re.I)
 _OWN_OUTPUT = re.compile(r"tilt_estimator/imu$")
 _OF_AN_ARM = re.compile(r"hand|wrist|arm|grip|[lr]hsensor", re.I)
 _OF_A_FOOT = re.compile(r"foot|ankle|sole|toe|fsensor", re.I)
 _OF_A_CONTACT = re.compile(r"contact|force|switch|touch|load|fz", re.I)
 _PARTS = {"": "", "_front": "front|fore|toe", "_rear": "rear|back|heel"}
+_FEWEST_POSES = 5
 _MESSAGES_READ = 100  # of each topic: several publishers may share one, each with some of the joints
 
 
 @dataclass
 class Source:
-    """A topic, the link that its frame_id names if any, and the joints that it reports."""
+    """A topic, the link that its frame_id names if any, a pose's frames, and the joints that it reports."""
 
     topic: str
     message_type: str
     count: int
     link: Link | None = None
+    frames: str = ""
     joints: set[str] = field(default_factory=set)
 
     @property
@@ -48,7 +53,7 @@ class Sources:
         sources = {
             name: Source(name, *topic)
             for name, topic in bag.topics.items()
-            if topic.message_type in (_IMU, _JOINTS, _WRENCH) and topic.count
+            if topic.message_type in (_IMU, _JOINTS, _WRENCH, *_POSES) and topic.count
         }
         self._sources = list(sources.values())
         unread = {name: min(source.count, _MESSAGES_READ) for name, source in sources.items()}
@@ -89,6 +94,12 @@ class Sources:
         return sorted(
             self._of(_JOINTS), key=lambda each: (each.planned, -len(each.joints & known), -each.count)
         )
+
+    def poses(self) -> list[Source]:
+        """Topics that may measure the robot's pose: first those that name a link, and then by their type."""
+        found = [each for kind in _POSES for each in self._of(kind) if each.count > _FEWEST_POSES]
+        measured = [each for each in found if not (each.planned or _NO_MEASURED_POSE.search(each.topic))]
+        return sorted(measured, key=lambda each: not each.link)
 
     def wrenches(self, name: str, sole: Sole, planned: bool = False) -> list[Source]:
         """The wrench topics of one contact, measured or planned: by their frame, or else by their name."""
@@ -143,6 +154,10 @@ class Sources:
             message: Any = typestore().deserialize_cdr(data, source.message_type)
         except (SerdeError, ValueError, IndexError, AssertionError):
             return  # `check` reports broken messages; the others serve here.
-        source.link = source.link or self._skeleton.link_for(message.header.frame_id)
+        frame = message.header.frame_id
+        if source.message_type in _POSES:  # The header names the fixed frame.
+            child = getattr(message, "child_frame_id", "")
+            source.frames, frame = f"{frame} {child}", child
+        source.link = source.link or self._skeleton.link_for(frame)
         if source.message_type == _JOINTS:
             source.joints.update(message.name)
