@@ -46,6 +46,8 @@ class Message:
             )
         if self.topic == "planner/yaw":
             return TYPES["Float64"](float(values))
+        if self.topic == "pose":
+            return _pose(header, values, *self.names)
         first, second = TYPES["Vector3"](*values[:3].tolist()), TYPES["Vector3"](*values[3:].tolist())
         if self.topic == "imu":
             nine = np.zeros(9)
@@ -57,6 +59,18 @@ class Message:
     @cached_property
     def data(self):
         return serialised(self.typed()) if self.raw is None else self.raw
+
+
+def _pose(header, values, kind="Odometry", child="body"):
+    """`values` are a position, a quaternion and any variances."""
+    pose = TYPES["Pose"](TYPES["Point"](*values[:3].tolist()), TYPES["Quaternion"](*values[3:7].tolist()))
+    if kind == "PoseStamped":
+        return TYPES[kind](header, pose)
+    pose = TYPES["PoseWithCovariance"](pose, np.diag(values[7:] if len(values) > 7 else [0.0] * 6).ravel())
+    if kind != "Odometry":
+        return TYPES[kind](header, pose)
+    twist = TYPES["Twist"](*[TYPES["Vector3"](0.0, 0.0, 0.0)] * 2)
+    return TYPES[kind](header, child, pose, TYPES["TwistWithCovariance"](twist, np.zeros(36)))
 
 
 def nanoseconds(time):

@@ -1,0 +1,56 @@
+"""The commands, on a bag with a source of poses."""
+
+import numpy as np
+import pytest
+from recordings import setup_arguments
+from sources import in_frame, poses, save, walk
+
+from tilt_estimator_ros import load_parameters
+from tilt_estimator_ros.bags.reader import Bag
+from tilt_estimator_ros.cli import main
+
+RUN = walk(6.0)
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    source = [m.changed(frame="camera_init") for m in poses(RUN, noise=0.003)]
+    return save(tmp_path_factory.mktemp("pose"), source, 6.0)
+
+
+def test_replay_writes_the_global_pose_and_draws_the_source(folder, tmp_path):
+    replay = ["replay", *setup_arguments(folder), "--out", str(tmp_path)]
+    assert main([*replay, "--write-bag"]) == 0
+    rows, local = (np.loadtxt(tmp_path / name) for name in ("global.tum", "estimate.tum"))
+    np.testing.assert_array_equal(rows[:, 0], local[21:, 0])  # From when the first pose came.
+    np.testing.assert_allclose(rows[100:, 1:4], in_frame(RUN.position, RUN.rotation)[0][121:], atol=0.02)
+    assert "pose source" in (tmp_path / "report.html").read_text()
+    with Bag(tmp_path / "estimate_bag") as bag:
+        assert bag.topics["/tilt_estimator/global_odom"].count == len(rows)
+
+    assert main([*replay, "--no-report", "--set", "pose.topic=''"]) == 0
+    assert [each.name for each in tmp_path.glob("*global*")] == ["outdated_global.tum"]
+
+
+@pytest.mark.parametrize(
+    ("setting", "cure"), [("pose.topic=poze", "pose.topic: /pose"), ("pose.message=PoseStamped", "Odometry")]
+)
+def test_a_wrong_topic_or_type_gets_its_cure(folder, capsys, setting, cure):
+    assert main(["check", *setup_arguments(folder), "--set", setting]) == 1
+    assert cure in capsys.readouterr().out
+
+
+def test_check_tries_its_cures(folder, capsys):
+    assert main(["check", *setup_arguments(folder), "--set", "pose.frame=pelvis"]) == 1
+    said = capsys.readouterr().out
+    assert "set pose.frame: head" in said and "played again, and passed" in said
+
+
+def test_init_proposes_the_topic_and_the_lidar_s_link(folder, tmp_path):
+    (tmp_path / "robot.urdf").write_text(RUN.urdf.replace('"head"', '"mid360_link"'))
+    assert (
+        main(["init", str(tmp_path / "robot.urdf"), str(folder / "bag"), "--out", str(tmp_path / "p.yaml")])
+        == 0
+    )
+    proposed = load_parameters(tmp_path / "p.yaml")
+    assert (proposed["pose.topic"], proposed["pose.frame"]) == ("/pose", "mid360_link")
