@@ -19,12 +19,11 @@ unexport AMENT_PREFIX_PATH CMAKE_PREFIX_PATH COLCON_PREFIX_PATH LD_LIBRARY_PATH 
 unexport RMW_IMPLEMENTATION ROS_DISTRO _ROS_WHEELS_BOOTSTRAP_COMPLETE
 endif
 
-export OPENBLAS_NUM_THREADS := 1
 # ROS's own pytest plugins do not load in a current pytest.
 export PYTEST_DISABLE_PLUGIN_AUTOLOAD := 1
 RUN := PATH="$$(realpath "$(VENV)")/bin:$$PATH"
 COMPILE := $(RUN) python -m tilt_estimator_ros.compiling
-PYTEST := $(RUN) python -m pytest
+PYTEST := OPENBLAS_NUM_THREADS=1 $(RUN) python -m pytest
 ON_ALL_CORES := -p xdist.plugin --numprocesses auto --maxprocesses 4 --dist loadfile
 # These keep up with a live node, so they get the machine to themselves.
 LIVE := test/demo test/launch_files test/ros

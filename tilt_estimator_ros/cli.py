@@ -30,6 +30,7 @@ COMMANDS = {
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status: 128 plus the signal's number if one ended it."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # On matrices this small, its threads only spin.
     # By default these end the process at once; an exception lets a command remove its unfinished files.
     stopping = [each for each in (signal.SIGTERM, signal.SIGHUP) if signal.getsignal(each) == signal.SIG_DFL]
     for each in stopping:

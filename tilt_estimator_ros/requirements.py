@@ -24,6 +24,7 @@ class Library(NamedTuple):
 
 LIBRARIES = {
     "backports": Library("backports.zstd", marker='python_version < "3.14"'),
+    "eigenpy": Library("eigenpy", "ros-$ROS_DISTRO-eigenpy"),
     "lz4": Library("lz4", "python3-lz4"),
     "matplotlib": Library("matplotlib", "python3-matplotlib"),
     "numpy": Library("numpy", "python3-numpy"),

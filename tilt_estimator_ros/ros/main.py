@@ -1,6 +1,7 @@
 """`tilt_estimator_node`. What is slow to import waits until `main` has taken over the signals."""
 
 import gc
+import os
 import signal
 import sys
 from pathlib import Path
@@ -10,6 +11,7 @@ from ..errors import TiltEstimatorError
 
 def main(arguments: list[str] | None = None) -> int:
     """Run the node until SIGINT or SIGTERM. Returns 0, or 1 after one line that names a bad input."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # On matrices this small, its threads only spin.
     signals: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda number, _: signals.append(number))

@@ -1,12 +1,13 @@
 """Matrices put together from 3 by 3 blocks.
 
 The filter runs with cold caches, where each kind of NumPy call costs more than all of its arithmetic. So its matrices
-are made here from plain floats, and NumPy only multiplies, adds and inverts them.
+are made here from plain floats, and NumPy only multiplies and adds them.
 """
 
 from struct import pack
 from typing import Final
 
+import eigenpy
 import numpy as np
 
 from ...model.kinematics import Array
@@ -56,8 +57,11 @@ def vector(values: list[float]) -> Array:
 
 
 def solve(positive: Array, right: Array) -> Array:
-    """A^-1 B, for a symmetric positive definite A."""
-    return np.linalg.solve(positive, right).astype(float)
+    """A^-1 B, for a symmetric positive definite A.
+
+    However small A is, NumPy's `solve` and `inv` wake the threads of Ubuntu 22.04's OpenBLAS, which then spin.
+    """
+    return eigenpy.LDLT(positive).solve(right).reshape(right.shape)
 
 
 def diagonal(values: list[float]) -> Array:

@@ -29,7 +29,7 @@ from ...model.vectors import (
     unrotate,
 )
 from .. import tuning
-from .blocks import NONE, across, diagonal, matrix, numbers, skew, times_identity, unrotation, vector
+from .blocks import NONE, across, diagonal, matrix, numbers, skew, solve, times_identity, unrotation, vector
 from .preintegration import Preintegration
 
 EYE: Final = times_identity(1.0)
@@ -129,7 +129,7 @@ class Kalman:
         """Take a measurement. Returns what is left of its innovation, R S^-1 times it."""
         rows, noise = matrix(observation.jacobian, 12), diagonal(observation.variances)
         errors, shared = vector(observation.innovation), self.covariance.dot(rows.T)
-        inverse = np.linalg.inv(rows.dot(shared) + noise)
+        inverse = solve(rows.dot(shared) + noise, EYE_12[: len(errors), : len(errors)])
         gain = shared.dot(inverse)
         if observation.learns == NO_BIASES:
             gain[6:] = 0.0

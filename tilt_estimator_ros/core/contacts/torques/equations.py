@@ -6,10 +6,8 @@ can have, which leaves A x = h - t with errors of 1: h is what the motion needs,
 
 from math import isnan
 
-import numpy as np
-
 from ....model.kinematics import Array
-from ...filter.blocks import vector
+from ...filter.blocks import solve, vector
 
 
 class Equations:
@@ -28,7 +26,7 @@ class Equations:
         self._transposed: Array = jacobian * self.precisions * sizes[:, None]
         normal = self._transposed.dot(self._transposed.T)
         normal.flat[:: len(sizes) + 1] += 1.0
-        self.gain: Array = np.linalg.solve(normal, self._transposed)
+        self.gain: Array = solve(normal, self._transposed)
         """Times r, it gives the x that minimises |A x - r|^2 + |x|^2."""
 
     def scaled(self, torques: list[float]) -> Array:
