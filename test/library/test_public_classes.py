@@ -292,3 +292,10 @@ def test_the_package_lists_and_gives_its_public_names():
     exec("from tilt_estimator_ros import *", names)
     assert names["Estimator"] is Estimator and set(tilt_estimator_ros.__all__) <= set(dir(tilt_estimator_ros))
     assert not hasattr(tilt_estimator_ros, "Estimater")
+
+
+def test_a_status_equals_its_word_and_is_an_enum_as_before():
+    assert Status.GOOD == "good" and Status.GOOD != "degraded" and Status.GOOD != Status.DEGRADED
+    assert Status.GOOD in {"good"} and {Status.GOOD: 1}["good"] == 1 and Status("good") is Status.GOOD
+    assert f"{Status.GOOD}" == "Status.GOOD" and np.array([Status.GOOD])[0] is Status.GOOD
+    assert (Status.GOOD == np.array(list(Status))).tolist() == [False, True, False]  # noqa: SIM300

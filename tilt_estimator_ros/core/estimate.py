@@ -13,11 +13,17 @@ from .pose.correction import Placement
 
 
 class Status(Enum):
-    """Whether to rely on an estimate."""
+    """Whether to rely on an estimate. It equals its word, but is no `str`: NumPy would keep only the text."""
 
     CONVERGING = "converging"
     GOOD = "good"
     DEGRADED = "degraded"
+
+    def __eq__(self, other: object) -> bool:
+        return self._value_ == other if isinstance(other, str) else True if self is other else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._value_)
 
 
 @dataclass(slots=True)
