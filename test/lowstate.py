@@ -10,10 +10,13 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
+import pinocchio
 from rosbags.interfaces import Nodetype
 from rosbags.rosbag2 import Writer
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from wire import Message, nanoseconds
+
+from tilt_estimator_ros.model.urdf import parse_urdf
 
 HG, GO, BOOSTER = "unitree_hg/LowState", "unitree_go/LowState", "booster_interface/LowState"
 _MOTOR = "float32 q, float32 dq, float32 ddq, float32 tau_est"
@@ -164,3 +167,23 @@ def _build(package, texts, source, prefix, ros):
             ["cmake", *arguments], cwd=source, env=environment, capture_output=True, text=True, timeout=600
         )
         assert done.returncode == 0, done.stdout[-2000:] + done.stderr[-2000:]
+
+
+def standing_torques(urdf, parameters, slots):
+    """Those that hold the robot up with an equal share of its weight on each foot's link."""
+    model = parse_urdf(urdf).pinocchio_model()
+    data, q = model.createData(), pinocchio.neutral(model)
+    for name, position in zip(parameters["state.joints"], slots, strict=True):
+        if model.existJointName(name):
+            q[model.joints[model.getJointId(name)].idx_q] = position
+    torques = pinocchio.computeGeneralizedGravity(model, data, q).copy()
+    share = torques[2] / len(parameters["feet"])
+    for foot in parameters["feet"]:
+        frame = model.getFrameId(parameters[f"{foot}.sole_frame"])
+        torques -= (
+            share * pinocchio.computeFrameJacobian(model, data, q, frame, pinocchio.LOCAL_WORLD_ALIGNED)[2]
+        )
+    return [
+        torques[model.joints[model.getJointId(name)].idx_v] if model.existJointName(name) else 0.0
+        for name in parameters["state.joints"]
+    ]

@@ -1,15 +1,17 @@
 """The presets that read a maker's message, each on its robot's URDF. Slots are as the makers' SDKs number them."""
 
+import re
+
 import numpy as np
-import pinocchio
 import pytest
-from lowstate import low_state, write_states
+from lowstate import low_state, standing_torques, write_states
 from robot_models import urdf_path
 from wire import START, Message
 
-from tilt_estimator_ros import load_parameters, read_urdf
+from tilt_estimator_ros import Estimator, TiltEstimatorError, load_parameters, read_urdf
 from tilt_estimator_ros.cli import main
 from tilt_estimator_ros.model.urdf import parse_urdf
+from tilt_estimator_ros.outputs.channels import imu_mounting
 from tilt_estimator_ros.pipeline import Pipeline
 
 G1 = {
@@ -34,6 +36,7 @@ ROBOTS = {
     "g1_23": ("g1", 23, 0.792, G1),
     "g1_29": ("g1", 29, 0.792, G1),
     "h1": ("h1", 19, 1.036, H1),
+    "h1_with_hands": ("h1", 19, 1.036, H1),
     "h1_2": (
         "h1_2",
         27,
@@ -59,6 +62,9 @@ UP = (0.0, 0.0, 9.80665)
 
 def urdf_of(name):
     """Two are a sister model, changed as the maker has changed it: no IMU link, or three joints on each arm."""
+    if name == "h1_with_hands":
+        imu = r'<link name="imu_link"(/>|>.*?</link>)|<joint name="imu_joint".*?</joint>'
+        return re.sub(imu, "", urdf_of("h1"), flags=re.DOTALL)
     if name != "t1_29":
         return read_urdf(urdf_path(name))
     wrists = ""
@@ -69,26 +75,6 @@ def urdf_of(name):
             wrists += f'<parent link="{parent}"/><child link="{joint}_link"/></joint>'
             parent = f"{joint}_link"
     return urdf_of("t1").replace("</robot>", f"{wrists}</robot>")
-
-
-def standing_torques(urdf, parameters, slots):
-    """Those that hold the robot up with an equal share of its weight on each foot's link."""
-    model = parse_urdf(urdf).pinocchio_model()
-    data, q = model.createData(), pinocchio.neutral(model)
-    for name, position in zip(parameters["state.joints"], slots, strict=True):
-        if model.existJointName(name):
-            q[model.joints[model.getJointId(name)].idx_q] = position
-    torques = pinocchio.computeGeneralizedGravity(model, data, q).copy()
-    share = torques[2] / len(parameters["feet"])
-    for foot in parameters["feet"]:
-        frame = model.getFrameId(parameters[f"{foot}.sole_frame"])
-        torques -= (
-            share * pinocchio.computeFrameJacobian(model, data, q, frame, pinocchio.LOCAL_WORLD_ALIGNED)[2]
-        )
-    return [
-        torques[model.joints[model.getJointId(name)].idx_v] if model.existJointName(name) else 0.0
-        for name in parameters["state.joints"]
-    ]
 
 
 def held(urdf, parameters, slots, count):
@@ -151,6 +137,19 @@ def test_it_stands_on_its_torques_alone(robot):
     estimate, _ = last_estimate(urdf, parameters, crouch(parameters), 150)
     assert all(estimate.contacts) and estimate.status.value == "good"
     assert sum(estimate.loads) == pytest.approx(sum(parse_urdf(urdf).masses.values()) * UP[2], rel=0.05)
+
+
+def test_an_h1_without_its_imu_s_link_gets_the_same_one_and_no_other():
+    parameters, urdf = load_parameters("h1"), urdf_of("h1_with_hands")
+    whole, lacking = (
+        last_estimate(each, parameters, crouch(parameters), 30)[0] for each in (urdf_of("h1"), urdf)
+    )
+    assert "imu_link" not in urdf and lacking.imu_position == pytest.approx(whole.imu_position, abs=1e-9)
+    assert imu_mounting(parameters, Estimator(urdf_of("h1"), parameters)) is None
+    mounting = imu_mounting(parameters, Estimator(urdf, parameters))
+    assert (mounting.parent, mounting.child) == ("torso_link", "imu_link")
+    with pytest.raises(TiltEstimatorError, match="no link 'imu_lnk'"):
+        Estimator(urdf, parameters.updated({"imu.frame": "imu_lnk"}))
 
 
 @pytest.mark.parametrize("name", ["g1", "g1_23", "h1", "h1_2", "go2", "t1", "t1_29"])

@@ -27,9 +27,9 @@ class OutputBag:
     ) -> None:
         self._writer = writer
         self._urdf_text = urdf_text
-        urdf = estimator.kinematics.urdf
+        urdf, added = estimator.kinematics.urdf, estimator.kinematics.added
         self._joints = [
-            *(joint for joint in urdf.joints if joint.child not in urdf.outside),
+            *(joint for joint in urdf.joints if joint.child not in urdf.outside and joint is not added),
             *filter(None, [imu_mounting(parameters, estimator)]),
         ]
         self._joint_names, self._prefix = estimator.joint_names, parameters["frame_prefix"]

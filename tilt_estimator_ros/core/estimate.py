@@ -20,7 +20,7 @@ class Status(Enum):
     DEGRADED = "degraded"
 
     def __eq__(self, other: object) -> bool:
-        return self._value_ == other if isinstance(other, str) else True if self is other else NotImplemented
+        return self._value_ == other if isinstance(other, str) else NotImplemented
 
     def __hash__(self) -> int:
         return hash(self._value_)

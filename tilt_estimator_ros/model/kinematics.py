@@ -14,10 +14,11 @@ import pinocchio
 from numpy.typing import NDArray
 
 from ..errors import TiltEstimatorError
+from ..settings.makers import IMU_LINKS
 from ..settings.parameters import Parameters
 from .body import Body
 from .chain import Chain, Frame, Place, Pose, offset
-from .urdf import parse_urdf
+from .urdf import Joint, parse_urdf
 from .vectors import ZERO, Vector, add, rotate
 
 Array: TypeAlias = NDArray[np.float64]
@@ -82,7 +83,12 @@ class Kinematics:
     """The robot's model, with frames for the IMU, the base, and each foot's sole and sensor."""
 
     def __init__(self, urdf_text: str, parameters: Parameters) -> None:
-        self.urdf = urdf = parse_urdf(urdf_text)
+        urdf, link = parse_urdf(urdf_text), parameters["imu.frame"]
+        parent, xyz = IMU_LINKS.get((parameters["state.message"], link), ("", ZERO))
+        lacks = link not in urdf.masses and parent in urdf.masses
+        self.added = Joint(link, "fixed", parent, link, xyz) if lacks else None
+        """The joint of the IMU's link, if the URDF lacked that."""
+        self.urdf = urdf = urdf.with_link(self.added) if self.added else urdf
         self._model = urdf.pinocchio_model()
         self._data, self._q = self._model.createData(), pinocchio.neutral(self._model)
         self.joint_names: tuple[str, ...] = tuple(self._model.names)[2:]

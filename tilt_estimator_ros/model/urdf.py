@@ -8,7 +8,7 @@ import logging
 import xml.etree.ElementTree as ET
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import hypot, inf
 from typing import Any
 
@@ -52,6 +52,17 @@ class Urdf:
         if link not in self.masses:
             hint = nearest(link, self.masses)
             raise TiltEstimatorError(f"{parameter}: the URDF has no link {link!r}; the nearest are {hint}")
+
+    def with_link(self, joint: Joint) -> "Urdf":
+        """With one more, which has no mass."""
+        return replace(
+            self,
+            masses=self.masses | {joint.child: 0.0},
+            centres=self.centres | {joint.child: ZERO},
+            inertias=self.inertias | {joint.child: (0.0,) * 6},
+            joints=[*self.joints, joint],
+            collisions=self.collisions | {joint.child: []},
+        )
 
     def movable_between(self, first: str, second: str) -> set[str]:
         """The names of the movable joints on the way from one link to another."""

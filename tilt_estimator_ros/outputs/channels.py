@@ -7,6 +7,7 @@ from ..errors import TiltEstimatorError
 from ..inputs.pose import own_frames
 from ..model.kinematics import Kinematics
 from ..model.urdf import Joint
+from ..model.vectors import add
 from ..settings.parameters import Parameters, pose_topic, state_topic
 from . import messages
 from .markers import Markers
@@ -47,11 +48,14 @@ class Channel:
 
 
 def imu_mounting(parameters: Parameters, estimator: Modelled) -> Joint | None:
-    """A frame for an IMU that is turned from its link, whose name would give its vectors the wrong axes."""
-    link = estimator.kinematics.imu_link
+    """A frame for an IMU that is turned from its link, or whose link the URDF lacks."""
+    link, added = estimator.kinematics.imu_link, estimator.kinematics.added
     if not any(parameters["imu.rpy"]):
-        return None
-    return Joint("imu", "fixed", link, f"{link}_tilt_imu", parameters["imu.xyz"], parameters["imu.rpy"])
+        return added
+    parent, xyz = (
+        (added.parent, add(added.xyz, parameters["imu.xyz"])) if added else (link, parameters["imu.xyz"])
+    )
+    return Joint("imu", "fixed", parent, f"{link}_tilt_imu", xyz, parameters["imu.rpy"])
 
 
 def channels(parameters: Parameters, estimator: Modelled) -> list[Channel]:

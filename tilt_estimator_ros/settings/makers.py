@@ -56,6 +56,10 @@ LAYOUTS: Final[dict[str, Layout]] = {
 }
 
 
+IMU_LINKS = {("unitree_go/LowState", "imu_link"): ("torso_link", (-0.04452, -0.01891, 0.27756))}
+"""The parent and the place of an IMU's link that some of a maker's URDFs lack: h1.urdf's, for h1_with_hand.urdf."""
+
+
 def ros_type(message: str) -> str:
     """`unitree_hg/msg/LowState` for `unitree_hg/LowState`."""
     return message.replace("/", "/msg/")
