@@ -18,13 +18,13 @@ from tilt_estimator_ros.model.vectors import GRAVITY
 from tilt_estimator_ros.sim.recording import Recording
 from tilt_estimator_ros.version import version
 
-RATE, WARM_UP_S, BLOCK = 1000.0, 5.0, 200
+WARM_UP_S, BLOCK = 5.0, 200
 Step = Callable[[int], tuple[object, object, object]]
 """From a sample's index to a position, an orientation and a velocity."""
 
 
-def ours(walk: Recording, source: str) -> Step:
-    """The public `step`, given rows of arrays."""
+def ours(walk: Recording, source: str, with_poses: bool = False) -> Step:
+    """The public `step`, given rows of arrays. The poses are the base's, at 10 Hz and 0.1 s late."""
     estimator = Estimator(walk.urdf, walk.parameters.updated({"contact.source": source}))
     order = [walk.joint_names.index(name) for name in estimator.joint_names]
     unknown = [None] * len(walk.time)
@@ -32,8 +32,11 @@ def ours(walk: Recording, source: str) -> Step:
     joints = list(walk.joints.take(order, axis=1))
     wrenches = list(walk.wrenches) if source == "wrench" else [(None, None)] * len(times)
     efforts = list(walk.efforts.take(order, axis=1)) if source == "effort" else unknown
+    every = round(0.1 / times[1])
 
     def step(i: int) -> tuple[object, object, object]:
+        if with_poses and i > every and not i % every:
+            estimator.add_pose(times[i - every], walk.position[i - every], walk.orientation_xyzw[i - every])
         estimate = estimator.step(times[i], gyros[i], accels[i], joints[i], wrenches[i], efforts=efforts[i])
         return estimate.position, estimate.orientation_xyzw, estimate.linear_velocity
 
@@ -51,7 +54,7 @@ def invariant_ekf(walk: Recording, legs_only: bool) -> Step:
     model = pinocchio.buildReducedModel(whole, locked, pinocchio.neutral(whole))
     data, (imu, *soles) = model.createData(), map(model.getFrameId, links)
     joints = list(walk.joints.take([walk.joint_names.index(name) for name in model.names[1:]], axis=1))
-    gyros, accels = list(walk.gyro), list(walk.accel)
+    gyros, accels, period = list(walk.gyro), list(walk.accel), float(walk.time[1])
     down = (walk.wrenches[:, :, 2] > 0.1 * GRAVITY * sum(urdf.masses.values())).tolist()
 
     settings = gtsam.LeggedEstimatorParams()
@@ -70,7 +73,7 @@ def invariant_ekf(walk: Recording, legs_only: bool) -> Step:
         contact.foot = foot
 
     def step(i: int) -> tuple[object, object, object]:
-        ekf.predict(gyros[i], accels[i], 1.0 / RATE)
+        ekf.predict(gyros[i], accels[i], period)
         pinocchio.forwardKinematics(model, data, joints[i])
         origin, active = pinocchio.updateFramePlacement(model, data, imu), []
         for foot, contact in enumerate(contacts):
@@ -91,7 +94,9 @@ def main() -> None:
     """Time them in turns, block by block, so that a change in the machine's speed meets all alike."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=20.0, help="of walking that is timed (default: 20)")
-    walk = recording(WARM_UP_S + parser.parse_args().seconds, RATE)
+    parser.add_argument("--rate", type=float, default=1000.0, help="of the samples, in Hz (default: 1000)")
+    args = parser.parse_args()
+    walk = recording(WARM_UP_S + args.seconds, args.rate)
     steps = {
         "GTSAM's LeggedInvariantEKF, with Pinocchio on the whole robot": invariant_ekf(walk, False),
         "The same, on a model reduced to the legs and the waist": invariant_ekf(walk, True),
@@ -99,6 +104,7 @@ def main() -> None:
     steps |= {
         f"contact.source: {source}": ours(walk, source) for source in ("wrench", "effort", "kinematics")
     }
+    steps["The same as `effort`, with a source of poses"] = ours(walk, "effort", True)
     times = np.zeros((len(walk.time) // BLOCK, len(steps)))
     places = np.zeros((*times.shape, 3))
     for block in range(len(times)):
@@ -108,7 +114,7 @@ def main() -> None:
                 position, _, _ = step(i)
             times[block, column], places[block, column] = (process_time() - start) / BLOCK, position
 
-    costs = times[round(WARM_UP_S * RATE / BLOCK) :].mean(axis=0)
+    costs = times[round(WARM_UP_S * args.rate / BLOCK) :].mean(axis=0)
     print(f"tilt_estimator_ros {version()}\n")
     print("| | CPU a step | Ratio | To the reduced model | Distance walked |\n|---|---|---|---|---|")
     for name, cost, distance in zip(
@@ -117,6 +123,7 @@ def main() -> None:
         print(
             f"| {name} | {cost * 1e6:.1f} µs | {cost / costs[0]:.2f} | {cost / costs[1]:.2f} | {distance:.2f} m |"
         )
+    print(f"| The source's share, over `effort` | | {costs[5] / costs[3] - 1:+.1%} | | |")
     print(f"| The truth | | | | {np.linalg.norm(walk.position[-1] - walk.position[0]):.2f} m |")
 
 

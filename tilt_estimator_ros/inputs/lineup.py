@@ -94,7 +94,7 @@ class Lineup(ImuListener):
     def review(self) -> None:
         """Name the topics that are slow, or whose stamps are skewed."""
         for stream in self.streams:
-            if stream not in [self._yaw, self.pose, *self._desired]:
+            if stream is not self._yaw and stream is not self.pose and stream not in self._desired:
                 stream.review()
         for queued in self._queued:
             if queued.intermittent and not queued.count and self.imu.stamp - self.imu.first_stamp > 5 * GRACE:
