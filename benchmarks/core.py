@@ -104,12 +104,13 @@ def main() -> None:
     steps |= {
         f"contact.source: {source}": ours(walk, source) for source in ("wrench", "effort", "kinematics")
     }
-    steps["The same as `effort`, with a source of poses"] = ours(walk, "effort", True)
+    steps |= {f"{source}, with poses": ours(walk, source, True) for source in ("wrench", "effort")}
     times = np.zeros((len(walk.time) // BLOCK, len(steps)))
     places = np.zeros((*times.shape, 3))
+    random, functions = np.random.default_rng(0), list(steps.values())
     for block in range(len(times)):
-        for column, step in enumerate(steps.values()):
-            start = process_time()
+        for column in random.permutation(len(steps)):  # Each warms the caches for one that is like it.
+            step, start = functions[column], process_time()
             for i in range(block * BLOCK, (block + 1) * BLOCK):
                 position, _, _ = step(i)
             times[block, column], places[block, column] = (process_time() - start) / BLOCK, position
@@ -123,8 +124,10 @@ def main() -> None:
         print(
             f"| {name} | {cost * 1e6:.1f} µs | {cost / costs[0]:.2f} | {cost / costs[1]:.2f} | {distance:.2f} m |"
         )
-    print(f"| The source's share, over `effort` | | {costs[5] / costs[3] - 1:+.1%} | | |")
     print(f"| The truth | | | | {np.linalg.norm(walk.position[-1] - walk.position[0]):.2f} m |")
+    print(
+        f"\nPoses add {costs[5] / costs[2] - 1:.1%} with wrench, and {costs[6] / costs[3] - 1:.1%} with effort."
+    )
 
 
 if __name__ == "__main__":

@@ -22,6 +22,7 @@ if __name__ == "__main__":
             sway = 0.01 * sin(tick / 20)
             wrench = (0, 0, 98, 0, sway, 0)
             time = tick / 100 + (1.0 if tick > 200 else 0.0)  # with a gap
+            estimator.add_pose(time - 0.1, (0.5 * sway, 0, tick > 150), (0, 0, 0, 1))  # with a jump
             estimate = estimator.step(time, (0, sway, 0), (0.1, 0, 9.8), [sway], [wrench], None, 0.1, [sway])
         numbers += [*estimate.tilt, *estimate.dcm, *estimate.orientation_xyzw, estimate.tilt_sigma]
     print(*numbers)

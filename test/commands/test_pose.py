@@ -1,13 +1,20 @@
 """The commands, on a bag with a source of poses."""
 
+import re
+
 import numpy as np
 import pytest
+from checkout import ROOT
 from recordings import setup_arguments
-from sources import in_frame, poses, save, walk
+from robot_models import urdf_path
+from sources import SET_UP, in_frame, played, poses, save, walk
 
-from tilt_estimator_ros import load_parameters
+from tilt_estimator_ros import Estimator, load_parameters, read_urdf
 from tilt_estimator_ros.bags.reader import Bag
 from tilt_estimator_ros.cli import main
+from tilt_estimator_ros.inputs.pose import own_frames
+from tilt_estimator_ros.outputs.channels import channels
+from tilt_estimator_ros.settings.parameter_file import read_values
 
 RUN = walk(6.0)
 
@@ -54,3 +61,22 @@ def test_init_proposes_the_topic_and_the_lidar_s_link(folder, tmp_path):
     )
     proposed = load_parameters(tmp_path / "p.yaml")
     assert (proposed["pose.topic"], proposed["pose.frame"]) == ("/pose", "mid360_link")
+
+
+@pytest.mark.parametrize("recipe", [0, 1])
+def test_the_recipes_give_each_frame_one_parent(tmp_path, recipe):
+    page = (ROOT / "docs/pose.md").read_text()
+    (tmp_path / "p.yaml").write_text(re.findall(r"```yaml\n(.*?)```", page, re.DOTALL)[recipe])
+    parameters, urdf = load_parameters("g1", read_values(tmp_path / "p.yaml")), read_urdf(urdf_path("g1"))
+    estimator = Estimator(urdf, parameters)
+    assert [each.topic for each in channels(parameters, estimator)].count("/tf") == 2
+    assert not {"camera_init", "body", "world"} & own_frames(parameters, estimator.kinematics)
+
+
+def test_a_source_whose_frame_is_named_odom_stays_off_tf():
+    overrides = {"pose.publish_tf": True}
+    result = played([m.changed(frame="odom") for m in poses(RUN)], overrides, 6.0)
+    outputs = channels(RUN.parameters.updated(SET_UP | overrides), result.pipeline.estimator)
+    last = result.snapshots[-1]
+    assert last.placement and outputs[-1].topic == "/tf" and not outputs[-1].encode(0, last)
+    assert result.says("named odom", "rename")

@@ -114,9 +114,17 @@ def test_a_jump_or_a_restart_moves_the_global_pose_at_once_and_never_odom():
     frame = np.array([0.3, 0.2, -1.0]), Rotation.from_euler("xyz", [0.2, -0.1, 1.0])
     result = played(POSES[:79] + poses(RUN, frame=frame)[79:])
     assert np.all(np.array(global_errors(result, 8.25, frame=frame)) < (0.04, 0.6))
-    assert np.all(np.array(drift(result, 2.0)) < LAG)
+    # A new frame is known only as well as one pose: 0.17 degrees, one sigma.
+    assert np.all(np.array(drift(result, 2.0)) < np.add(LAG, (0.0, 2 * 0.17)))
     assert_unharmed(result)
     assert result.says("jumped")
+
+
+def test_a_restart_after_a_long_silence_is_not_taken_for_drift():
+    frame = FRAME[0] + [0.3, 0.0, 0.0], FRAME[1]
+    result, silent = played(POSES[:39] + poses(RUN, frame=frame)[143:]), played(POSES[:39])
+    assert global_errors(result, 15.0, frame=frame)[0] < 0.04
+    assert np.linalg.norm(result["position"][-1] - silent["position"][-1]) < 0.06
 
 
 def moved(by):

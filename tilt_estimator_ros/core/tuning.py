@@ -64,6 +64,7 @@ FASTEST_CLIMB: Final = 0.3  # m/s: of the odometry, back to a known floor
 # A source of poses.
 LATEST_POSE_S: Final = 1.0  # a pose that is older is not used
 PROBATION_S: Final = 2.0  # for this long, what a source has said can be taken back
+LONGEST_SILENCE_S: Final = 10.0  # after a longer one, its frame is taken to be new
 DRIFT_S: Final = 1.0  # how long the dead reckoning's drift keeps its sign
 HEADING_DRIFT: Final = 1e-3  # rad/s: the least that is allowed for, since a gyro's bias may change
 TURN_ERROR: Final = (

@@ -90,7 +90,11 @@ class Chain:
 
     def frames(self, joints: Sequence[float], chosen: list[int] | None = None) -> list[Frame]:
         """In the order of `places`, or of the indices `chosen` from them."""
-        self._fill(self._bytes, 0, *self.pick(joints))
+        return self.frames_at(self.pick(joints), chosen)
+
+    def frames_at(self, picked: Sequence[float], chosen: list[int] | None = None) -> list[Frame]:
+        """The same, from what `pick` gave."""
+        self._fill(self._bytes, 0, *picked)
         _FORWARD(self._model, self._data, self._q)
         views = self._views if chosen is None else [self._views[index] for index in chosen]
         return [frame_of(view) for view in views]

@@ -104,7 +104,9 @@ class Alignment:
         return state
 
     def fused(self, fix: Fix, then: Reckoning) -> "Alignment | None":
-        """None if the pose is outside the gate."""
+        """None if the pose is outside the gate, or comes so late that the gate would let a restart through."""
+        if then.time > self.then.time + tuning.LONGEST_SILENCE_S:
+            return None
         state = self._predicted(fix, then, 0.0)
         return state if state._update() < GATE**2 + 6.0 else None
 
@@ -133,8 +135,7 @@ class Alignment:
         rows = matrix(values, SIZE)
         shared = rows.dot(self.covariance)
         inverted = solve(shared.dot(rows.T) + diagonal(fix.variances), EYE_6)
-        gain, weighted = shared.T.dot(inverted), inverted.dot(errors)
-        covariance = self.covariance - gain.dot(shared)
+        weighted, covariance = inverted.dot(errors), self.covariance - shared.T.dot(inverted).dot(shared)
         self.covariance = 0.5 * (covariance + covariance.T)
         c: list[float] = weighted.dot(shared).tolist()
         link = add(self.corrected(self.then.place), (c[0], c[1], c[2]))
@@ -163,7 +164,7 @@ def _rows(position: Block, yaw: Vector, origin: Block, frame: Block, mount: Bloc
 
 def _noise(variances: list[float], frame: float, frame_up: Vector, mount: float, link_up: Vector) -> Array:
     """The first ten errors' own variances, and those of a tilt of the frame and of the mounting."""
-    values = [0.0] * SIZE**2
+    values = [0.0] * (SIZE * SIZE)
     for index, variance in enumerate(variances):
         values[index * (SIZE + 1)] = variance
     for first, variance, block in [(7, frame, across(frame_up)), (10, mount, across(link_up))]:

@@ -18,7 +18,7 @@ from ...model.vectors import (
     sub,
 )
 from .. import tuning
-from .alignment import Alignment
+from .alignment import Alignment, Fix
 from .history import Integrals
 from .tracker import Tracker
 
@@ -48,7 +48,7 @@ class Correction:
     def __init__(self, level: bool) -> None:
         self._level, self._yaw, self.turn, self.shift = level, 0.0, IDENTITY, ZERO
         self._state: Alignment | None = None
-        self._last: object = None
+        self._fix: Fix | None = None
         self._frame_place, self._frame_turn, self._seen = ZERO, IDENTITY, ZERO
         """The dead reckoning's frame in the source's, and `Placement.seen`."""
         self._position_sigma = self._angle_sigma = 0.0
@@ -62,8 +62,8 @@ class Correction:
         state, last, sums = tracker.state, tracker.last, tracker.history.sums
         if state is None or last is None:
             return None
-        if last is not self._last:
-            self._last, self._seen = last, state.base_seen(last[0], last[1])
+        if last[0] is not self._fix:
+            self._fix, self._seen = last[0], state.base_seen(last[0], last[1])
             self._aim(state)
         share, dt = dt / (CATCH_UP_S + dt), min(dt, tuning.IMPACT_S)
         place, most = self.placed(base), dt * tuning.FASTEST_TURN

@@ -24,7 +24,7 @@ from ...model.vectors import (
 from .. import tuning
 from ..filter.preintegration import Preintegration
 
-SPACING_S: Final = 0.0059
+SPACING_S: Final = 0.0079
 
 
 class Integrals:
@@ -33,7 +33,7 @@ class Integrals:
     def __init__(self) -> None:
         self.position = self.heading = 0.0
         """Of the rates at which the dead reckoning may drift: one sigma, in m and rad."""
-        self.up, self.bias, self.turn = ZERO, 0.0, 0.0
+        self.vertical, self.bias, self.turn = ZERO, 0.0, 0.0
         """Of the vertical in the IMU frame; and about it, of the gyro's bias that was in use, and of the rate."""
         self.unsound_s = 0.0
         """The time in which the heading was not simply the gyro's integral, or the status not good."""
@@ -47,7 +47,7 @@ class Integrals:
         sums, t, turn = Integrals(), period.duration, dot(to_rotation_vector(period.turn), up)
         sums.position = self.position + position
         sums.heading = self.heading + heading + t * tuning.HEADING_DRIFT
-        sums.up, sums.bias = add_scaled(self.up, t, up), self.bias + t * dot(period.gyro_bias, up)
+        sums.vertical, sums.bias = add_scaled(self.vertical, t, up), self.bias + t * dot(period.gyro_bias, up)
         sums.turn, sums.unsound_s = self.turn + turn, self.unsound_s + (0.0 if sound else t)
         return sums
 
@@ -80,7 +80,7 @@ class History:
         """Take a sample's dead reckoning."""
         if time >= self.newest + SPACING_S:
             marks, self.newest = self._marks, time
-            marks.append(_Mark(time, imu, base, joints, self.sums))
+            marks.append(_Mark(time, imu, base, self._link.pick(joints), self.sums))
             while len(marks) > 2 and marks[1].time < time - tuning.LATEST_POSE_S:
                 del marks[0]
 
@@ -100,6 +100,6 @@ class History:
         return then
 
     def _placed(self, mark: _Mark) -> Reckoning:
-        link = self._link.frames(mark.joints)[0]
+        link = self._link.frames_at(mark.joints)[0]
         place = add(mark.place, rotate(mark.turn, link.place))
         return Reckoning(mark.time, place, compose(mark.turn, link.turn), mark.base, mark.sums)

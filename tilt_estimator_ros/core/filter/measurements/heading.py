@@ -25,7 +25,7 @@ class HeadingDrift(Measurement):
         t, before = last.then.time - first.then.time, first.then.sums
         if t < tuning.PROBATION_S:
             return None
-        self._first, up = last, scale(1.0 / t, sub(after.up, before.up))
+        self._first, up = last, scale(1.0 / t, sub(after.vertical, before.vertical))
         innovation = (after.bias - before.bias - (last.yaw - first.yaw)) / t - dot(kalman.gyro_bias, up)
         by_scale = (tuning.SCALE_ERROR + tuning.TURN_ERROR) * (after.turn - before.turn)
         variance = (max(first.fix.variances[3:]) + max(last.fix.variances[3:]) + by_scale**2) / t**2
