@@ -4,9 +4,11 @@ from typing import Final, Protocol
 
 from ..core.snapshot import Snapshot
 from ..errors import TiltEstimatorError
+from ..inputs.pose import own_frames
 from ..model.kinematics import Kinematics
 from ..model.urdf import Joint
-from ..settings.parameters import Parameters, state_topic
+from ..model.vectors import add
+from ..settings.parameters import Parameters, pose_topic, state_topic
 from . import messages
 from .markers import Markers
 from .messages import Encoder
@@ -14,6 +16,7 @@ from .pace import Pace
 
 VECTOR: Final = "geometry_msgs/msg/Vector3Stamped"
 POINT: Final = "geometry_msgs/msg/PointStamped"
+ODOMETRY: Final = "nav_msgs/msg/Odometry"
 TF: Final = "tf2_msgs/msg/TFMessage"
 MARKER_ARRAY: Final = "visualization_msgs/msg/MarkerArray"
 MARKERS: Final = "~/markers"
@@ -40,16 +43,19 @@ class Channel:
         return self._pace.due(stamp_ns)
 
     def encode(self, stamp_ns: int, snapshot: Snapshot) -> bytes:
-        """The message."""
+        """The message, or no bytes if there is nothing to say."""
         return self._encoder.encode(stamp_ns, snapshot)
 
 
 def imu_mounting(parameters: Parameters, estimator: Modelled) -> Joint | None:
-    """A frame for an IMU that is turned from its link, whose name would give its vectors the wrong axes."""
-    link = estimator.kinematics.imu_link
+    """A frame for an IMU that is turned from its link, or whose link the URDF lacks."""
+    link, added = estimator.kinematics.imu_link, estimator.kinematics.added
     if not any(parameters["imu.rpy"]):
-        return None
-    return Joint("imu", "fixed", link, f"{link}_tilt_imu", parameters["imu.xyz"], parameters["imu.rpy"])
+        return added
+    parent, xyz = (
+        (added.parent, add(added.xyz, parameters["imu.xyz"])) if added else (link, parameters["imu.xyz"])
+    )
+    return Joint("imu", "fixed", parent, f"{link}_tilt_imu", xyz, parameters["imu.rpy"])
 
 
 def channels(parameters: Parameters, estimator: Modelled) -> list[Channel]:
@@ -72,7 +78,7 @@ def channels(parameters: Parameters, estimator: Modelled) -> list[Channel]:
     transforms = messages.Transforms(odom if with_root else None, root, footprint or None, pace)
     # fmt: off
     table = [
-        channel("~/odom", "nav_msgs/msg/Odometry", "odom", messages.Odometry(odom, base),
+        channel("~/odom", ODOMETRY, "odom", messages.Odometry(odom, base),
                 "Pose of `base_frame` in `odom_frame`; twist of its origin, in `base_frame`; covariances."),
         channel("~/tilt", VECTOR, "tilt", messages.StampedVector(sensor),
                 "The estimated vertical in the IMU frame, as a unit vector."),
@@ -98,4 +104,11 @@ def channels(parameters: Parameters, estimator: Modelled) -> list[Channel]:
         table.append(
             channel(JOINT_STATES, "sensor_msgs/msg/JointState", "joints", joints, "The joints' positions.")
         )
-    return [each for each in table if each.topic != "/tf" or with_root or footprint]
+    table = [each for each in table if each.topic != "/tf" or with_root or footprint]
+    if pose_topic(parameters):
+        text = "Only with `pose.topic`: the same in that source's own frame, which may jump."
+        table.insert(1, channel("~/global_odom", ODOMETRY, "odom", messages.GlobalOdometry(base), text))
+        if parameters["pose.publish_tf"]:
+            encoder = messages.GlobalTransform(odom, own_frames(parameters, kinematics))
+            table.append(channel("/tf", TF, "tf", encoder, "That frame to `odom_frame`."))
+    return table
