@@ -5,14 +5,24 @@ from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
+import numpy as np
+from recordings import setup_arguments
+from wire import messages_of, nanoseconds
+
+from tilt_estimator_ros.bags.writer import BagWriter
+from tilt_estimator_ros.cli import main
 from tilt_estimator_ros.commands.survey import settings_of
+from tilt_estimator_ros.model.kinematics import Kinematics
+from tilt_estimator_ros.settings.parameter_file import dump_parameters
 from tilt_estimator_ros.sim.kinematic import kinematic_walk
 
 sys.path.append(str(Path(__file__).parents[1] / "benchmarks"))
 from mistakes import changed, judge, late, mistakes, turned
-from wiring import Outcome, log_of
+from wiring import Log, Outcome, log_of
 
 __all__ = ["Outcome", "changed", "judge", "late", "log_of", "mistakes", "settings_of", "turned"]
+
+SOURCES = ("wrench", "effort", "kinematics")
 
 
 @cache
@@ -33,3 +43,23 @@ def configured(log, values):
 def only_error(outcome):
     (error,) = outcome.errors
     return error
+
+
+def log_of_run(run, source):
+    """From a run of the robot on stilts."""
+    parameters = run.parameters.updated({"contact.source": source})
+    names = Kinematics(run.urdf, parameters).joint_names
+    order = [run.names.index(name) for name in names]
+    truth = np.column_stack([run.time, run.position, run.rotation.as_quat()])
+    signals = run.time, run.gyro, run.accel, run.joints[:, order], run.wrenches
+    return Log(run.urdf, parameters, names, *signals, truth, efforts=run.efforts[:, order])
+
+
+def checked(run, source, folder, stream=None, arguments=()):
+    """The exit status of `tilt-estimator check` on a bag of that run, or of these messages from it."""
+    with BagWriter(folder / "bag") as bag:
+        for each in sorted(messages_of(run) if stream is None else stream, key=lambda each: each.came):
+            bag.write("/" + each.topic, each.typed().__msgtype__, nanoseconds(each.came), each.data)
+    (folder / "robot.urdf").write_text(run.urdf)
+    (folder / "params.yaml").write_text(dump_parameters(run.parameters.given | {"contact.source": source}))
+    return main(["check", *setup_arguments(folder), *arguments])

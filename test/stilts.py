@@ -191,7 +191,7 @@ class Run:
 
     def noisy(self, gyro=0.002, accel=0.05, bias=0.0, encoders=0.0, force=0.0, seed=0, accel_bias=0.0):
         random = np.random.default_rng(seed)
-        return replace(
+        run = replace(
             self,
             gyro=self.gyro + random.normal(bias, gyro, self.gyro.shape),
             accel=self.accel + random.normal(accel_bias, accel, self.accel.shape),
@@ -199,6 +199,9 @@ class Run:
             wrenches=self.wrenches
             + random.normal(0, force, self.wrenches.shape) * [1, 1, 1, 0.05, 0.05, 0.05],
         )
+        if self.efforts is not None:
+            run.efforts = self.efforts + random.normal(0, force, self.efforts.shape)
+        return run
 
     def estimate(self, overrides=None, first_tilt=None, start=0, **inputs):
         """Run the library. `inputs` are further arguments of `step`, with a row for each sample."""

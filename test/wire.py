@@ -86,7 +86,10 @@ def messages_of(run, imu_every=1, joints_every=1):
     stream = []
     for i, time in enumerate(run.time.tolist()):
         if i % joints_every == 0:
-            stream.append(Message("joint_states", time, time, run.joints[i], tuple(run.names)))
+            efforts = () if run.efforts is None else tuple(run.efforts[i])
+            stream.append(
+                Message("joint_states", time, time, run.joints[i], tuple(run.names), efforts=efforts)
+            )
         if i % imu_every == 0:
             feet = zip(run.parameters["feet"], run.wrenches[i], strict=True)
             stream += [Message(f"{foot}/wrench", time, time, wrench) for foot, wrench in feet]

@@ -3,13 +3,12 @@
 import re
 
 import pytest
+from miswired import checked
 from recordings import RECORDINGS, needs_recordings, setup_arguments
 from stilts import G, Motion
-from wire import mapped, messages_of, nanoseconds, spoil
+from wire import mapped, messages_of, spoil
 
-from tilt_estimator_ros.bags.writer import BagWriter
 from tilt_estimator_ros.cli import main
-from tilt_estimator_ros.settings.parameter_file import dump_parameters
 
 RUN = Motion(6.0, 100.0, stand=0.5).sample().noisy()
 STREAM = messages_of(RUN)
@@ -18,12 +17,7 @@ STREAM = messages_of(RUN)
 @pytest.fixture
 def check(tmp_path, capsys):
     def run(stream, *arguments):
-        with BagWriter(tmp_path / "bag") as bag:
-            for each in sorted(stream, key=lambda each: each.came):
-                bag.write("/" + each.topic, each.typed().__msgtype__, nanoseconds(each.came), each.data)
-        (tmp_path / "robot.urdf").write_text(RUN.urdf)
-        (tmp_path / "params.yaml").write_text(dump_parameters(RUN.parameters.given))
-        return main(["check", *setup_arguments(tmp_path), *arguments]), capsys.readouterr().out
+        return checked(RUN, "wrench", tmp_path, stream, arguments), capsys.readouterr().out
 
     return run
 

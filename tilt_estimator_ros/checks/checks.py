@@ -136,7 +136,9 @@ class Checks:
         found, torques = self.diagnosis.findings, self._torques
         # Wrong wiring makes the torques look wrong too, and so does anything else that carries the robot.
         miswired = self.diagnosis.alarm or any(each.severity == "error" for each in found)
-        doubtful = miswired or (torques and "effort_scale" in torques.cure and not self._stepped)
+        doubtful = miswired or (
+            not self._stepped and any(word in str(torques) for word in ("scale", "reversed"))
+        )
         verdicts |= dict(zip(("mistake", "second mistake"), [*found, None, None], strict=False))
         for kind, problem in (verdicts | {"torques": None if doubtful else torques}).items():
             if problem and problem != self.findings.get(kind):

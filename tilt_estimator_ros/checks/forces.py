@@ -9,6 +9,7 @@ from ..model.chain import offset
 from ..model.vectors import GRAVITY, ZERO
 from . import tolerances as usual
 from .arrays import QUARTER_TURNS, Array, applied, norm, rpy_of, shortest_arc, unit
+from .motion import steps
 from .residuals import WINDOW_S, Fit
 from .robot import Robot
 
@@ -168,7 +169,7 @@ class Forces:
         pressing = (
             fit.window.forces[..., 2].sum(axis=1).mean() > 0.5 * ratio * robot.weight > 5e-4 * robot.weight
         )
-        stepping = pressing and bool((loads.min(axis=0) < LIFTED * loads.max(axis=0)).any())
+        stepping = pressing and steps(loads)
         least = (
             1.1 * len(robot.feet) * parameters["contact.on_ratio"]
         )  # With which all feet still touch down.

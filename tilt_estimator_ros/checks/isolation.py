@@ -7,11 +7,11 @@ from operator import attrgetter
 import numpy as np
 
 from ..inputs.problems import Problem
+from . import tolerances as usual
 from .arrays import Work
 from .hypotheses import FAMILIES
 from .hypotheses.hypothesis import RARER, Hypothesis
 from .residuals import BOUNDED, Fit
-from .tolerances import GROSS
 from .trial import Trial, fitted, gauss_newton, tried
 
 FINALISTS = 5
@@ -54,7 +54,9 @@ class Explanation:
 
 def support(given: Fit, undone: Fit) -> float:
     """A window's evidence for a hypothesis: what it gains beyond the model's error, if little is left."""
-    return max(given.cost - undone.cost - _allowance(undone), 0.0) * _explains(given, undone)
+    if not _explains(given, undone) or (given.moving and given.ratios["slip"] > 1.0 and not _agree(undone)):
+        return 0.0
+    return max(given.cost - undone.cost - _allowance(undone), 0.0)
 
 
 def refutes(given: Fit, undone: Fit) -> bool:
@@ -69,8 +71,10 @@ def isolate(given: list[Fit], alarm: Callable[[], None], *earlier: Trial) -> Wor
     for family in FAMILIES:
         testable = (each for each in family(fits[0].robot, fits[0]) if fits[1:] or not each.start)
         for trial in (yield from _screened(testable, fits[0])):
-            trials.append((yield from fitted(trial.hypothesis, trial.values, fits[:1], fits)))
-            confirmed += [trial.hypothesis] * _confirms(given, trials[-1], slice(1, None))
+            trial = yield from fitted(trial.hypothesis, trial.values, fits[:1], fits)
+            if (yield from _identified(trial, fits[0])):
+                trials.append(trial)
+                confirmed += [trial.hypothesis] * _confirms(given, trial, slice(1, None))
         if any(each.harmful and each.hypothesis in confirmed for each in _likeliest(trials)):
             alarm()
     for trial in sorted(trials, key=attrgetter("cost"))[:FINALISTS]:
@@ -122,7 +126,25 @@ def _likeliest(trials: list[Trial]) -> list[Trial]:
 
 def _explains(given: Fit, undone: Fit) -> bool:
     """A wrong unit also gets samples dropped or clipped, so some of a huge residual may stay."""
-    return all(undone.ratios[name] < CLEARLY or _fall(given, undone, name) > GROSS**2 for name in BOUNDED)
+    return all(
+        undone.ratios[name] < CLEARLY or _fall(given, undone, name) > usual.GROSS**2 for name in BOUNDED
+    )
+
+
+def _agree(fit: Fit) -> bool:
+    """Whether the IMU and the legs show the same motion. Silencing either would mend any slip that handling causes."""
+    slip, pivot = fit.residuals["slip"].size, fit.residuals["pivot"].size
+    return min(fit.variations()) > max(slip, usual.CREEP) or fit.turning > max(
+        CLEARLY * pivot, usual.WELL_EXCITED
+    )
+
+
+def _identified(trial: Trial, fit: Fit) -> Work[bool]:
+    """Whether twice a single value fits clearly worse. If not, it only scales away what nothing explains."""
+    if len(trial.values) != 1:
+        return True
+    doubled = yield from tried(trial.hypothesis, 2.0 * trial.values, [fit])
+    return doubled.fits[0].cost > trial.fits[0].cost + EVIDENCE or not trial.harmful
 
 
 def _allowance(fit: Fit) -> float:

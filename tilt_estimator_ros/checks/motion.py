@@ -76,9 +76,7 @@ class Motion:
         """How fast gravity's direction turns."""
         self.imu_up = unit(np.einsum("nji,j,n->i", attitude, self.up, window.dt))
         """The mean vertical in the IMU frame."""
-        parts = self.stance[self.stance.any(axis=1)] * self.stance.shape[1]
-        self.stepping = bool(((parts < 0.1).any(axis=0) & (parts > 0.9).any(axis=0)).all())
-        """Whether each foot carried its part of the robot, and was lifted while another did."""
+        self.stepping = steps(self.stance)
         return self
 
     def detrended(self, values: Array) -> tuple[Array, Array]:
@@ -130,6 +128,13 @@ class Motion:
         lines = (soles[:, :, None, :3, 3] - soles[:, None, :, :3, 3]).reshape(-1, 3)
         both = np.sqrt(weights[:, :, None] * weights[:, None]).ravel() / (weights.sum() + 1e-9)
         return unit(np.linalg.solve(lines.T * both @ lines + 0.05**2 * np.eye(3), guess))
+
+
+def steps(loads: Array) -> bool:
+    """Whether each foot carried its part of the robot, and was lifted while another did."""
+    total = loads.sum(axis=1, keepdims=True)
+    parts = (loads * loads.shape[1] / (total + 1e-12))[total[:, 0] > 0.5 * total.mean()]
+    return bool(((parts < 0.1).any(axis=0) & (parts > 0.9).any(axis=0)).all())
 
 
 def grouped(signal: Array) -> Array:

@@ -10,9 +10,9 @@ ROW_S: Final = 0.02
 
 
 class Recorder:
-    """A row is laid out as `Windows.of` reads it.
+    """A row is laid out as `Window.of` reads it.
 
-    The integrals are plain sums. The filter's preintegration turns each reading by the gyro, which may be what is wrong.
+    The integrals are plain sums: the filter's preintegration turns each reading by the gyro, which may be at fault.
     """
 
     def __init__(self, feet: int) -> None:

@@ -74,6 +74,13 @@ class Fit:
         places = self.shape.soles[..., :3, 3]
         return bool(norm(np.ptp(places - places[:, :1], axis=0)).max() > usual.STRIDE)
 
+    def variations(self) -> tuple[float, float]:
+        """How much the velocity departs from a smooth curve: by the IMU, and by the legs."""
+        by_imu, by_legs = (
+            self.motion.detrended(each)[1] for each in (self.motion.integral, self.motion.velocity)
+        )
+        return typical(norm(by_imu), self.motion.weights), typical(norm(by_legs), self.motion.weights)
+
     def altered(self, window: Window) -> Work["Fit"]:
         """The fit of the same rows under a hypothesis."""
         return fit_of(self.robot, window, self.motion)

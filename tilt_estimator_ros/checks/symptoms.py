@@ -8,7 +8,7 @@ from ..core.status import DISAGREE
 from ..model.vectors import GRAVITY
 from . import tolerances as usual
 from .arrays import norm
-from .residuals import Fit, typical
+from .residuals import Fit
 
 CLIPPED_SHARE = 0.08
 """Of the rows, that reach the very same extreme."""
@@ -35,7 +35,8 @@ def lost_reading(fit: Fit) -> str:
     if fit.striding and not limits[:3].any():
         return f"{imu}: the gyro reads nothing while the robot moves: the driver leaves it empty, or imu.gyro_scale is 0"
     for sensor, spread in zip(("gyro", "accelerometer"), readings.std(axis=0).reshape(2, 3), strict=True):
-        dead = [f"{'xyz'[axis]} axis" for axis in np.flatnonzero(spread < 0.5 * DEAD * spread.max())]
+        least = 0.5 * DEAD if fit.on_feet and motion.stepping else 1e-9  # Other motions may keep to a plane.
+        dead = [f"{'xyz'[axis]} axis" for axis in np.flatnonzero(spread < least * spread.max())]
         if dead and fit.striding:
             return f"{imu}: the {sensor}'s {' and its '.join(dead)} is dead: it does not change as the robot moves"
     if (
@@ -51,10 +52,7 @@ def lost_reading(fit: Fit) -> str:
             if travel[joint] < DEAD * (min(travel[[*group]].max(), travel[[*leg]].max()) - DEAD):
                 text = f"{robot.topic('joints')}: {robot.named([joint])} is stuck"
                 return f"{text}: it hardly moves, while its leg and its like in another leg do; check its encoder"
-    by_imu, by_legs = (
-        typical(norm(motion.detrended(each)[1]), motion.weights)
-        for each in (motion.integral, motion.velocity)
-    )
+    by_imu, by_legs = fit.variations()
     if fit.weighted and by_imu < 0.1 * min(by_legs, usual.WELL_EXCITED):
         text = f"{imu}: the accelerometer gives only gravity, and none of the steps"
         return f"{text}: a simulator must add the IMU's own acceleration"

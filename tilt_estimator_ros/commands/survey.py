@@ -9,6 +9,7 @@ from ..bags.reader import Bag
 from ..bags.topics import topic_list
 from ..checks.calibration.stretches import Stretches
 from ..checks.pose import PoseCheck
+from ..core.contacts.support import CARRIED
 from ..core.estimate import Status
 from ..core.snapshot import Snapshot
 from ..core.status import DISAGREE, HANGS, REJECTED, UNSUPPORTED
@@ -23,7 +24,7 @@ STARTING_S = 1.5
 """So long may be spent converging."""
 SOUND, USABLE = 0.9, 0.5
 """The share of the samples after that which must be good, for no warning and for no error."""
-HANDLED = (UNSUPPORTED, HANGS, REJECTED, DISAGREE, "converging")
+HANDLED = (UNSUPPORTED, HANGS, REJECTED, CARRIED, DISAGREE, "converging")
 
 
 class Survey:

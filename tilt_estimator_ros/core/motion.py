@@ -17,3 +17,5 @@ class Motion:
         """The filter's: of each component of the velocity, of the tilt about both axes together, and of y_v."""
         self.period = self.jitter = 0.0
         """The usual time step; and the variance that uneven stamps give to a velocity."""
+        self.carried = False
+        """Whether the IMU has been moving while the joints keep still, so that no point can stand still."""

@@ -12,7 +12,7 @@ from ..sample import Sample
 from .candidates import Candidates
 from .lift import Lift
 from .loads import Loads
-from .support import Fault, Footing, Support
+from .support import CARRIED, Fault, Footing, Support
 
 
 class Contacts:
@@ -53,8 +53,10 @@ class Contacts:
         self._test_stillness(frames, motion)
         if self._plan:
             self._follow(self._plan, sample)
-        down = self._combine(support, motion)
+        down = (self._as_paper or not motion.carried) and self._combine(support, motion)
         self._describe(support, posture, motion, down)
+        if motion.carried:
+            support.trouble = CARRIED
         return support
 
     def _locate(self, posture: Posture, motion: Motion) -> list[Frame]:

@@ -1,8 +1,10 @@
 """What the contact model tells."""
 
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from ...model.vectors import ZERO, Vector
+
+CARRIED: Final = "the IMU moves while the joints keep still: the robot is hoisted or wheeled, or rides a lift"
 
 
 class Footing:
@@ -15,7 +17,7 @@ class Footing:
         self.share = share
         """Its weight in the anchor. Those of all points add up to 1, or to 0 without support."""
         self.carries = 0.0
-        """Its part of the robot's weight: as measured, or else the likeliest. Unlike `share`, it outlasts a rejection."""
+        """Its part of the weight: as measured, or else the likeliest. Unlike `share`, it outlasts a rejection."""
 
 
 class Support:
@@ -40,7 +42,7 @@ class Support:
         self.residual: Vector = ZERO
         """The velocity over the ground of the point that is likeliest to carry it."""
         self.trouble, self.hangs = "", False
-        """Why the joints' torques are of no use, if they are not; and whether they carry no weight."""
+        """Why the contacts or the joints' torques are of no use, if so; and whether those carry no weight."""
 
 
 class Fault(NamedTuple):

@@ -1,6 +1,6 @@
 """One step of the filter: predict, fuse each measurement, and work out the feedback."""
 
-from ...model.vectors import GRAVITY, Vector, dot, norm, unit
+from ...model.vectors import GRAVITY, ZERO, Vector, dot, norm, unit
 from ...settings.parameters import Parameters
 from .. import tuning
 from .feedback import Feedback
@@ -29,6 +29,8 @@ class Filter:
             Standing(),
             HeadingDrift(),
         ]
+        self.carried = False
+        """Whether something else moves the robot. It lasts until the joints move, or the IMU comes to rest."""
         self.inflate(tuning.SPEED, error)
 
     @property
@@ -67,6 +69,10 @@ class Filter:
                 measurement.fused(kalman.update(observation))
                 heading_error += observation.heading_error
         self.variances = kalman.variances()
+        # Legs that keep still cannot err, so a lasting innovation is the ground's.
+        noise, free = self.legs.noise, self.rest.rigid and not self.rest.resting
+        self.carried = free and (self.carried or norm(noise.slow) > tuning.STILL)
+        noise.slow = ZERO if self.carried else noise.slow
         self.feedback.choose_biases(
             kalman, before, self.variances, self.legs.noise.density, self.imu_noise.white_share
         )

@@ -79,7 +79,7 @@ class LegsNoise:
     """
 
     def __init__(self) -> None:
-        self.density, self._slow, self._age = 0.0, ZERO, 0.0
+        self.density, self.slow, self._age = 0.0, ZERO, 0.0
         self.mean_square = 0.0
         """Of the whole of what is left."""
 
@@ -89,8 +89,8 @@ class LegsNoise:
 
     def add(self, dt: float, residual: Vector) -> None:
         """Take what an update left of the innovation. The density is quick to rise, and slow to fall."""
-        self._slow = add_scaled(self._slow, dt / (tuning.STEP_S + dt), sub(residual, self._slow))
-        shown = min(tuning.STEP_S * dot(self._slow, self._slow) / 3.0, tuning.WORST_LEGS**2)
+        self.slow = add_scaled(self.slow, dt / (tuning.STEP_S + dt), sub(residual, self.slow))
+        shown = min(tuning.STEP_S * dot(self.slow, self.slow) / 3.0, tuning.WORST_LEGS**2)
         memory = tuning.STEP_S / 3.0 if shown > self.density else tuning.MEMORY_S
         self.density += (tuning.LEGS_NOISE**2 + shown - self.density) * dt / (memory + dt)
         self._age, square = self._age + dt, min(dot(residual, residual), tuning.SPEED**2)

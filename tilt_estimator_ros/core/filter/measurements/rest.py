@@ -51,6 +51,8 @@ class Rest(Measurement):
 
     def __init__(self) -> None:
         self.resting = self._rested = False
+        self.rigid, self._joints = False, [0.0]
+        """Whether the joints are where they were a block ago."""
         self.turning = 0.0
         """What the gyro read about the vertical at the last rest, and cannot be its bias, in rad/s."""
         self._block: Block | None = None
@@ -90,6 +92,8 @@ class Rest(Measurement):
         if block.duration < BLOCK_S:
             return []
         self._block, first = None, self._held[0] if self._held else None
+        self.rigid = first is not None and _largest_change(self._joints, block.joints) < JOINT_TOLERANCE
+        self._joints = block.joints
         if not (
             first
             and _same(block.gyro, first.gyro, GYRO_TOLERANCE, epoch.gyro_variance / block.samples)
