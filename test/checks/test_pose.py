@@ -51,6 +51,11 @@ def test_a_sensor_that_is_upside_down_on_its_link_gets_its_offset():
     assert errors(source, settings_of(error)) == []
 
 
+def test_a_frozen_source_is_not_blamed_on_its_link():
+    (error,) = errors([m.changed(values=POSES[0].values) for m in POSES])
+    assert "repeats exactly" in error.text and not error.cure
+
+
 def test_a_source_that_hardly_helps_fails():
     (error,) = errors(POSES[:10])
     assert "most of the time, no pose has come" in error.text

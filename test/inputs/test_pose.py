@@ -139,6 +139,7 @@ def spun(m):
 RANDOM = np.random.default_rng(0)
 FAULTS = {
     "frozen": (lambda m: m.changed(values=POSES[79].values), "repeats exactly"),
+    "repeats its message": (lambda m: POSES[79].changed(came=m.came), "no pose has come"),
     "stuck": (lambda m: m.changed(values=POSES[79].values + RANDOM.normal(0, 1e-3, 7)), "disagree"),
     "creeps away": (moved(lambda t: np.array([0.3, 0.0, 0.2]) * t), "disagree"),
     "flies away": (moved(lambda t: np.array([0.0, 1.0, 0.5]) * t * t), "disagree"),

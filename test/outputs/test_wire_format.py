@@ -45,9 +45,9 @@ def inputs(random, frame):
     def typed(topic, values=six):
         return Message(topic, 12.345678, 0.0, values, names, frame, speeds).typed()
 
-    def reader(body):
+    def reader(body, frames=0):
         def read(data):
-            stamped = cdr.StampedReader(body)
+            stamped = cdr.StampedReader(body, frames)
             first, remembered = stamped.read(data), stamped.read(data)
             assert first == remembered
             return first
@@ -62,6 +62,9 @@ def inputs(random, frame):
     yield typed("planner/yaw", six[0]), cdr.read_float, six[0]
     yield TYPES["QuaternionStamped"](header, quaternion), reader(cdr.QUATERNION), (STAMP, (), tuple(six[:4]))
     yield pose, reader(cdr.POSE_ORIENTATION), (STAMP, (), tuple(six[:4]))
+    seven, child = (*six, 1.0), "c" * random.integers(9)
+    odometry = Message("pose", 12.345678, 0.0, np.r_[seven, six], ("Odometry", child), frame).typed()
+    yield odometry, reader(cdr.ODOMETRY, 2), (STAMP, (frame, child), (*seven, *np.diag(six).ravel()))
     yield TYPES["String"](frame + "é"), cdr.read_string, frame + "é"
 
 

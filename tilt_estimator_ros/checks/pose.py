@@ -122,6 +122,9 @@ class _Motions:
                 "pose.xyz": numbers(tuple(xyz.round(2).tolist())),
             }
 
+        if misfit > 0.5 * _spread((np.array([self._moves, self._turns])[:, used] ** 2).sum(axis=2)):
+            return 0.0, ""  # No link moves like that.
+
         def at(lag: float) -> float:
             return self._misfit(self._placed([place], self._times + lag)[0], used)
 

@@ -50,7 +50,8 @@ class _Layout:
 class StampedReader:
     """Reads messages that have a header. A topic's layout seldom changes, so it is parsed once and remembered."""
 
-    def __init__(self, body: str, frames: int = 1) -> None:
+    def __init__(self, body: str, frames: int = 0) -> None:
+        """It gives this many names of frames: the header's, and a child's that follows it."""
         self._body, self._frames = body, frames
         self._known: list[_Layout] = []
         self._end = 0
@@ -84,13 +85,13 @@ class StampedReader:
 
     def _parse(self, data: bytes) -> _Layout:
         order = byte_order(data)
-        frames, end = _strings(data, order, 12, self._frames)
+        frames, end = _strings(data, order, 12, max(self._frames, 1))
         if self._body:
             body, start = self._body, _to_double(end)
             spare = len(data) - start - calcsize(order + body)
             if not 0 <= spare < 8:
                 raise Malformed("of the wrong length")
-            return _Layout(data, end, start, body, frames)
+            return _Layout(data, end, start, body, frames[: self._frames])
 
         joints, end = _names(data, order, end)
         offset, arrays = end, []

@@ -87,6 +87,9 @@ class PoseStream(Stream):
         except TiltEstimatorError:
             self.drop("values", "that hold no finite position and unit quaternion")
             return
+        if stamp == self.stamp:
+            self.drop("stamps", "that repeat a stamp: the source is frozen, or its clock is")
+            return
         fix.frame = frames[0] or UNNAMED
         if fix.frame in self._ours:
             text = f"its frame is named {listed([fix.frame])}, as one of the estimator's is, so it cannot go on /tf"

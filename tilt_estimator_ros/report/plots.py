@@ -155,7 +155,7 @@ def _trajectory(history: History, comparison: Comparison | None) -> Chart:
     if np.isfinite(seen := history.trace.path("source")).any():
         x, y, _ = np.unique(seen[np.isfinite(seen[:, 0])], axis=0).T
         # As an artist it leaves the scale alone, however far the source has strayed.
-        axes.add_artist(Line2D(x, y, color=COLOURS[1], linestyle="", marker=".", markersize=2.5))
+        axes.add_artist(Line2D(x, y, color=COLOURS[1], linestyle="", marker=".", markersize=5, zorder=1.9))
         legend.append(("pose source", COLOURS[1]))
     axes.set_aspect("equal", adjustable="datalim")
     axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
