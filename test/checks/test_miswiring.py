@@ -5,11 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from acrobatics import Acrobat
 from miswired import (
+    SOURCES,
     Outcome,
     changed,
     configured,
     judge,
+    log_of_run,
     mistakes,
     only_error,
     settings_of,
@@ -76,6 +79,22 @@ def test_a_seeded_part_of_the_sweep_misses_nothing_that_spoils_the_estimate():
     spoiling = {name: verdict for name, verdict in verdicts.items() if verdict.spoils}
     assert len(spoiling) >= 3
     assert [name for name, verdict in spoiling.items() if verdict.missed or not verdict.named] == []
+
+
+@pytest.mark.parametrize("source", SOURCES)
+@pytest.mark.parametrize("words", ["lacks the turning term", "gives only gravity"])
+def test_a_simulator_s_accelerometer_is_named_as_the_accelerometer(words, source):
+    run = Acrobat(10.0, 100.0, speed=0.8, turn_rate=0.6).sample()
+    accel = G * run.tilt if "gravity" in words else run.accel - np.cross(run.gyro, run.imu_velocity)
+    error = only_error(Outcome(log_of_run(replace(run, accel=accel).noisy(), source)))
+    assert f"the accelerometer {words}" in error.text
+    assert error.cure == ""
+
+
+def test_an_imu_that_is_upside_down_on_a_robot_that_only_stands_gets_no_line_to_paste():
+    error = only_error(Outcome(turned(Rotation.from_euler("x", np.pi))(standing())))
+    assert "record the robot walking" in error.text
+    assert error.cure == ""
 
 
 def test_two_mistakes_at_once_are_both_named():

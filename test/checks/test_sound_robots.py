@@ -5,7 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import quadruped
-from miswired import Outcome, changed, log_of, walk
+from acrobatics import Flip, LieDown, Sprint
+from handling import Pivoting
+from miswired import SOURCES, Outcome, changed, late, log_of, log_of_run, turned, walk
 from scipy.spatial.transform import Rotation
 from stilts import QUADRUPED, Motion
 from wire import Played, messages_of, nanoseconds, spoil
@@ -46,6 +48,64 @@ def test_point_feet_and_flight_are_no_finding(gait):
     played = Played(run, messages_of(run))
     assert played.pipeline.problems() == []
     assert np.mean(played["status"][played.between(2.0)] == Status.GOOD) > 0.7
+
+
+MOTIONS = {
+    "run": Sprint(10.0, 200.0),
+    "flip": Flip(7.0, 200.0),
+    "lying down": LieDown(14.0, 100.0),
+    "feet that pivot apart": Pivoting(),
+    "feet that pivot one way": Pivoting(other=1.0, turn_rate=0.3),
+}
+
+
+@pytest.mark.parametrize("source", SOURCES)
+@pytest.mark.parametrize("motion", MOTIONS)
+def test_any_motion_is_good_and_brings_no_advice(motion, source):
+    run = MOTIONS[motion].sample().noisy(0.005, 0.04, 0.003, 1e-4, 1.0, accel_bias=0.05)
+    outcome = Outcome(log_of_run(run, source))
+    assert outcome.said == []
+    assert outcome.good[outcome.time > 3.0].mean() > 0.85
+
+
+def ankle_zeros(log):
+    return changed("joints", lambda v: v + 0.18, [log.names.index(f"{side}LEG_JOINT4") for side in "LR"])(log)
+
+
+def tipped(log):
+    return turned(Rotation.from_euler("xyz", [2.0, -2.2, 4.0], degrees=True))(log)
+
+
+USUAL = {
+    "mounting": tipped,
+    "ankles": ankle_zeros,
+    "bias": changed("accel", lambda v: v + np.array([0.2, -0.2, -0.3])),
+    "delay": late(0.02),
+    "all at once": lambda log: late(0.01)(changed("accel", lambda v: v - 0.3, 2)(ankle_zeros(tipped(log)))),
+}
+
+
+@pytest.mark.parametrize("source", SOURCES)
+@pytest.mark.parametrize("error", USUAL)
+def test_a_usual_error_is_at_most_a_note_that_points_to_calibrate(error, source):
+    log = USUAL[error](walk(13.0, 1.0, 1.6))
+    outcome = Outcome(replace(log, parameters=log.parameters.updated({"contact.source": source})))
+    assert [line for line in outcome.said if not (line.startswith("warning") and "calibrate" in line)] == []
+    assert not any("Set " in line for line in outcome.said)
+    assert outcome.good[outcome.time > 3.0].mean() > 0.85
+
+
+def test_a_mounting_of_a_few_degrees_is_noted():
+    (note,) = Outcome(turned(Rotation.from_euler("y", 3.5, degrees=True))(walk(13.0, 1.0, 1.6))).problems
+    assert (note.severity, note.cure) == ("warning", "")
+    assert "mounting" in note.text
+
+
+@pytest.mark.parametrize("noise", [0.05, 0.3])
+def test_a_gyro_that_is_noisy_on_two_axes_gets_no_scale(noise):
+    log = walk(13.0, 1.0, 1.6)
+    shaken = changed("gyro", lambda v: v + np.random.default_rng(0).normal(0.0, noise, v.shape), [0, 1])(log)
+    assert not any("Set " in line or "scale" in line for line in Outcome(shaken).said)
 
 
 def test_ball_feet_pass_and_a_reversed_knee_is_named_on_them():

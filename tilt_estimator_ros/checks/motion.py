@@ -7,6 +7,7 @@ is the vertical. Nothing here depends on the estimate, but for which feet are do
 
 import numpy as np
 
+from ..core.filter.blocks import solve
 from .arrays import Array, Work, applied, norm, rotation, unit, vee
 from .linkage import Shape
 from .tolerances import STILL
@@ -83,7 +84,7 @@ class Motion:
         """The coefficients of the curve that fits best, and what is left."""
         basis = self._powers.reshape(-1, 3)
         weighted = basis.T * self.weights.ravel()
-        curve = np.linalg.solve(weighted @ basis + 1e-9 * np.eye(3), weighted @ values.reshape(-1, 3))
+        curve = solve(weighted @ basis + 1e-9 * np.eye(3), weighted @ values.reshape(-1, 3))
         return curve, values - (basis @ curve).reshape(values.shape)
 
     def turning(self) -> tuple[Array, Array]:
@@ -127,7 +128,7 @@ class Motion:
             return unit(np.einsum("nf,nfi->i", weights, soles[..., :3, 2]))
         lines = (soles[:, :, None, :3, 3] - soles[:, None, :, :3, 3]).reshape(-1, 3)
         both = np.sqrt(weights[:, :, None] * weights[:, None]).ravel() / (weights.sum() + 1e-9)
-        return unit(np.linalg.solve(lines.T * both @ lines + 0.05**2 * np.eye(3), guess))
+        return unit(solve(lines.T * both @ lines + 0.05**2 * np.eye(3), guess))
 
 
 def steps(loads: Array) -> bool:

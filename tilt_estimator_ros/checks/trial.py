@@ -5,6 +5,7 @@ from math import inf
 
 import numpy as np
 
+from ..core.filter.blocks import solve
 from ..inputs.problems import Problem
 from .arrays import Array, Work, norm
 from .hypotheses.hypothesis import Hypothesis
@@ -73,7 +74,7 @@ def gauss_newton(trial: Trial, fits: list[Fit]) -> Work[tuple[Array, float]]:
         rows = (slope * scales[..., None]).reshape(-1, len(nudged))
         normal, gradient = normal + rows.T @ rows, gradient + (residual.values * scales).ravel() @ rows
         slopes.append((residual, slope))
-    step = -np.linalg.solve(normal, gradient)
+    step = -solve(normal, gradient)
     step /= max(1.0, float(norm(step)))
     gain = sum(each.cost() - each.cost(each.values + slope @ step) for each, slope in slopes)
     yield

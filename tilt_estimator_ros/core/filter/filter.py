@@ -1,6 +1,6 @@
 """One step of the filter: predict, fuse each measurement, and work out the feedback."""
 
-from ...model.vectors import GRAVITY, ZERO, Vector, dot, norm, unit
+from ...model.vectors import GRAVITY, Vector, dot, norm, unit
 from ...settings.parameters import Parameters
 from .. import tuning
 from .feedback import Feedback
@@ -10,7 +10,7 @@ from .measurements.measurement import Epoch, Measurement
 from .measurements.rest import Rest
 from .measurements.standing import Standing
 from .measurements.velocity import Hanging, Legs
-from .noise import ImuNoise
+from .noise import ImuNoise, LegsNoise
 
 
 class Filter:
@@ -31,6 +31,7 @@ class Filter:
         ]
         self.carried = False
         """Whether something else moves the robot. It lasts until the joints move, or the IMU comes to rest."""
+        self._restarted = False
         self.inflate(tuning.SPEED, error)
 
     @property
@@ -68,16 +69,26 @@ class Filter:
                     kalman.inflate(0.0, 0.0, observation.bias_step)
                 measurement.fused(kalman.update(observation))
                 heading_error += observation.heading_error
+        self._heed_stillness(epoch)
         self.variances = kalman.variances()
-        # Legs that keep still cannot err, so a lasting innovation is the ground's.
-        noise, free = self.legs.noise, self.rest.rigid and not self.rest.resting
-        self.carried = free and (self.carried or norm(noise.slow) > tuning.STILL)
-        noise.slow = ZERO if self.carried else noise.slow
         self.feedback.choose_biases(
             kalman, before, self.variances, self.legs.noise.density, self.imu_noise.white_share
         )
         self.feedback.choose_gains(period.duration, before, self.variances, tilt, epoch.hanging)
         return heading_error if self.feedback.use_gyro else 0.0
+
+    def _heed_stillness(self, epoch: Epoch) -> None:
+        """Legs that keep still cannot err, so a lasting innovation is the ground's, or at rest the filter's own."""
+        rest, kalman, free = self.rest, self.kalman, self.rest.rigid and not self.rest.resting
+        lifted = free and not self.carried and norm(self.legs.noise.slow) > tuning.STILL
+        misled = rest.resting and epoch.support.loaded and norm(kalman.velocity) > 3.0 * tuning.STILL
+        if lifted or (misled and not self._restarted):
+            self.legs.noise = LegsNoise()  # What it has learnt was not the legs'.
+            self.legs.noise.restart()
+        if misled and not self._restarted:
+            kalman.inflate(tuning.SPEED, tuning.GOOD_TILT, 0.0, norm(kalman.accel_bias))
+        self.carried = lifted or (free and self.carried)
+        self._restarted = rest.resting and (misled or self._restarted)
 
 
 def _lockout(epoch: Epoch, up: Vector) -> float:

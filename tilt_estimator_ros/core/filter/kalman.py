@@ -92,9 +92,11 @@ class Kalman:
         """As of now."""
         return Variances(self.covariance.tolist(), unit(self.vertical))
 
-    def inflate(self, velocity: float, vertical: float, gyro_bias: float = 0.0) -> None:
-        """Add errors of these sizes, in m/s, rad and rad/s."""
-        self._add(velocity**2, vertical**2, gyro_bias**2, 0.0)
+    def inflate(
+        self, velocity: float, vertical: float, gyro_bias: float = 0.0, accel_bias: float = 0.0
+    ) -> None:
+        """Add errors of these sizes, in m/s, rad, rad/s and m/s^2."""
+        self._add(velocity**2, vertical**2, gyro_bias**2, accel_bias**2)
 
     def predict(self, period: Preintegration) -> Array:
         """Follow the IMU over a period. Returns the Jacobian, F."""
