@@ -18,6 +18,7 @@ from scipy.spatial.transform import Rotation
 from wiring import Log, Outcome, log_of, read_log
 
 from tilt_estimator_ros.model.kinematics import Kinematics
+from tilt_estimator_ros.model.vectors import GRAVITY
 from tilt_estimator_ros.sim import scenarios
 from tilt_estimator_ros.sim.rig import Conditions, run_experiment
 
@@ -91,6 +92,19 @@ def late(seconds: float) -> Callable[[Log], Log]:
     return make
 
 
+def simulated(reading: Callable[[Log, np.ndarray, np.ndarray], np.ndarray]) -> Callable[[Log], Log]:
+    """A simulator's accelerometer whose reading is made from the sound log's tilt and velocity."""
+
+    def make(log: Log) -> Log:
+        estimates = Outcome(log).estimates
+        tilt, velocity = (
+            np.array([getattr(each, name) for each in estimates]) for name in ("tilt", "imu_velocity")
+        )
+        return replace(log, accel=reading(log, tilt, velocity))
+
+    return make
+
+
 def mistakes(log: Log) -> Iterator[Mistake]:
     """Those of the IMU, the clocks, the force sensors, and each joint of the trunk and of the first leg."""
     for signal, sensor in (("gyro", "gyro"), ("accel", "accelerometer")):
@@ -110,6 +124,12 @@ def mistakes(log: Log) -> Iterator[Mistake]:
             words = f"{signal}_scale|gravity has been removed"
             yield Mistake(f"{signal} times {factor:g}", changed(signal, lambda v, k=factor: k * v), words)
         yield Mistake(f"{signal} x and y exchanged", changed(signal, lambda v: v[:, [1, 0, 2]]), "exchanged")
+    yield Mistake(
+        "accel without turning term",
+        simulated(lambda log, _, v: log.accel - np.cross(log.gyro, v)),
+        "turning term",
+    )
+    yield Mistake("accel only gravity", simulated(lambda _, tilt, __: GRAVITY * tilt), "only gravity")
     yield Mistake("gyro clipped", changed("gyro", lambda v: v.clip(-0.2, 0.2)), "clipped")
 
     up = log.accel.mean(axis=0) / np.linalg.norm(log.accel.mean(axis=0))

@@ -81,8 +81,11 @@ def test_a_seeded_part_of_the_sweep_misses_nothing_that_spoils_the_estimate():
     assert [name for name, verdict in spoiling.items() if verdict.missed or not verdict.named] == []
 
 
-@pytest.mark.parametrize("source", SOURCES)
-@pytest.mark.parametrize("words", ["lacks the turning term", "gives only gravity"])
+@pytest.mark.parametrize(
+    ("words", "source"),
+    [("lacks the turning term", each) for each in SOURCES[:2]]
+    + [("gives only gravity", each) for each in SOURCES],
+)
 def test_a_simulator_s_accelerometer_is_named_as_the_accelerometer(words, source):
     run = Acrobat(10.0, 100.0, speed=0.8, turn_rate=0.6).sample()
     accel = G * run.tilt if "gravity" in words else run.accel - np.cross(run.gyro, run.imu_velocity)

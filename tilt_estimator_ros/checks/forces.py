@@ -197,7 +197,8 @@ class Forces:
             min(norm(fit.balance), norm(fit.balance - fit.slope))
         )  # A tilt moves both.
         text = f"at rest, the model's centre of mass is {100.0 * apart:.1f} cm from over the centre of pressure: the "
-        text += "robot holds a load or is pushed, or the URDF's masses are off, and so are ~/com and ~/dcm"
+        text += "robot holds a load or is pushed, or the URDF's masses are off, and so are ~/com and ~/dcm; "
+        text += "if it is the IMU's mounting, `tilt-estimator calibrate` can fit it"
         return {"centre": Problem("warning", text) if apart > usual.CENTRE_OF_MASS else None}
 
 

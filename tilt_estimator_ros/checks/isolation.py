@@ -80,7 +80,6 @@ def isolate(given: list[Fit], alarm: Callable[[], None], *earlier: Trial) -> Wor
     for trial in sorted(trials, key=attrgetter("cost"))[:FINALISTS]:
         trials.append((yield from fitted(trial.hypothesis, trial.values, fits[::2], fits)))
         confirmed += [trial.hypothesis] * _confirms(given, trials[-1], slice(1, None, 2))
-    DEBUG(given, trials, confirmed)
     likeliest = _likeliest([each for each in trials if not any(map(refutes, given, each.fits))])
     if not likeliest:
         return None
@@ -90,10 +89,6 @@ def isolate(given: list[Fit], alarm: Callable[[], None], *earlier: Trial) -> Wor
     common = [each.hypothesis for each in likeliest if each.harmful]
     names = [each.name for each in common if each.penalty < best.hypothesis.penalty + RARER]
     return Explanation((*earlier, best), list(dict.fromkeys(names))[1:], sure)
-
-
-def DEBUG(*a):
-    pass
 
 
 def _screened(hypotheses: Iterable[Hypothesis], fit: Fit) -> Work[list[Trial]]:
@@ -112,7 +107,9 @@ def _confirms(given: list[Fit], trial: Trial, held_out: slice) -> bool:
     gains, explained = list(map(support, given, trial.fits)), list(map(_explains, given, trial.fits))
     # One that has no values was still chosen from many, which takes as much evidence again.
     evidence = sum(gains[held_out]) if len(trial.values) else sum(gains) - EVIDENCE
-    everywhere = explained[0] and explained.count(False) <= np.count_nonzero(gains)
+    # Beside a window that fits well, one alone that speaks for it may be an accident.
+    least = max(explained.count(False), 1 + any(fit.proves for fit in given))
+    everywhere = explained[0] and np.count_nonzero(gains) >= least
     return bool(evidence > EVIDENCE and everywhere) and not any(map(refutes, given, trial.fits))
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from ..core.filter.blocks import solve
 from .arrays import Array, Work, applied, norm, rotation, unit, vee
 from .linkage import Shape
-from .tolerances import STILL
+from .tolerances import CARRIED, STILL
 from .window import GROUP, Window
 
 EDGE = 2
@@ -159,4 +159,5 @@ def _lowest(window: Window, places: Array, up: Array) -> Array:
         norm(velocity - lowest) < STILL + 0.2 * norm(lowest),
         norm(window.delta_velocity) / window.dt,
     )
-    return np.asarray(down / down.sum(axis=1, keepdims=True) * (force >= 0.5 * force.mean())[:, None])
+    carried = (force >= 0.5 * force.mean()) | (window.measured * window.loads.sum(axis=1) > CARRIED)
+    return np.asarray(down / down.sum(axis=1, keepdims=True) * carried[:, None])

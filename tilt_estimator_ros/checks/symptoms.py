@@ -33,7 +33,7 @@ def lost_reading(fit: Fit) -> str:
         text = f"{imu}: the {sensor}'s {'xyz'[axis % 3]} axis is clipped at {limits[axis]:.3g} {unit}"
         return f"{text}: against clipping, choose a wider range, or damp the vibration"
     if fit.striding and not limits[:3].any():
-        return f"{imu}: the gyro reads nothing while the robot moves: the driver leaves it empty, or imu.gyro_scale is 0"
+        return f"{imu}: the gyro reads nothing as the robot moves: the driver leaves it empty, or imu.gyro_scale is 0"
     for sensor, spread in zip(("gyro", "accelerometer"), readings.std(axis=0).reshape(2, 3), strict=True):
         least = 0.5 * DEAD if fit.on_feet and motion.stepping else 1e-9  # Other motions may keep to a plane.
         dead = [f"{'xyz'[axis]} axis" for axis in np.flatnonzero(spread < least * spread.max())]
@@ -53,7 +53,7 @@ def lost_reading(fit: Fit) -> str:
                 text = f"{robot.topic('joints')}: {robot.named([joint])} is stuck"
                 return f"{text}: it hardly moves, while its leg and its like in another leg do; check its encoder"
     by_imu, by_legs = fit.variations()
-    if fit.weighted and by_imu < 0.1 * min(by_legs, usual.WELL_EXCITED):
+    if (fit.weighted or fit.turning > usual.STILL) and by_imu < 0.1 * min(by_legs, usual.WELL_EXCITED):
         text = f"{imu}: the accelerometer gives only gravity, and none of the steps"
         return f"{text}: a simulator must add the IMU's own acceleration"
     return ""
@@ -62,11 +62,12 @@ def lost_reading(fit: Fit) -> str:
 def disagreement(fit: Fit) -> str:
     """The residual that is worst, in words."""
     sizes = {name: each.size for name, each in fit.residuals.items()}
+    lean = degrees(2.0 * np.arcsin(min(0.5 * sizes["lean"], 1.0)))
     words = {
         "slip": f"by them, a loaded foot moves at {sizes['slip']:.2f} m/s",
         "drift": f"by the gyro, gravity turns at {sizes['drift']:.2f} rad/s",
         "gravity": f"by them, gravity is {norm(fit.motion.gravity):.3g} m/s^2",
-        "lean": f"gravity is {degrees(2.0 * np.arcsin(min(0.5 * sizes['lean'], 1.0))):.0f} degrees from where the legs stand",
+        "lean": f"gravity is {lean:.0f} degrees from where the legs stand",
     }
     return f"{DISAGREE}: {words[max(words, key=lambda name: fit.ratios[name])]}"
 

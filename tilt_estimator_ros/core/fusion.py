@@ -39,7 +39,7 @@ from .pose.correction import Correction
 from .pose.tracker import Tracker
 from .sample import Sample
 from .snapshot import Snapshot
-from .status import GOOD, Health
+from .status import CONVERGING, GOOD, Health
 
 LONGEST_SETTLING_S: Final = 4.0
 
@@ -185,6 +185,7 @@ class Fusion:
         observer, feedback, posture = self._observer, self._filter.feedback, self._postures.last
         epoch = Epoch(period, support, posture, self._pick(posture.joints))
         epoch.hanging, epoch.rejection = self._health.hanging, self._health.rejection
+        epoch.converging = self._health.status is CONVERGING
         epoch.heading_axis, epoch.poses = ZERO if self._start.still else observer.tilt, poses
         self._odometry.heading.undo(self._filter.step(epoch, observer.tilt))
         self._period, self._correction = (

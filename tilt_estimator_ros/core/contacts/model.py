@@ -159,8 +159,10 @@ class Contacts:
                 load = loads.feet[index]
                 down = load.down and (loads.sensed or (any_down and point.probability > 0.5))
                 support.feet.append(footing := Footing(down, load.load, load.force, share, point.place))
-                if support.loaded:
-                    footing.carries = point.load if loads.measured and not self._plan else point.share
+                if motion.carried or (support.loaded and loads.measured and not self._plan):
+                    footing.carries = point.load
+                elif support.loaded:
+                    footing.carries = point.share
             elif share > min(self._least_load, 1.0 / len(self._candidates.points)):  # Many may share a back.
                 support.others.append((self._candidates.link(index), point.place))
         if loads.efforts and self._candidates.on_feet:

@@ -7,7 +7,7 @@ from .feedback import Feedback
 from .kalman import AT_LIMIT, Kalman
 from .measurements.heading import HeadingDrift
 from .measurements.measurement import Epoch, Measurement
-from .measurements.rest import Rest
+from .measurements.rest import LEAST_BLOCKS, Rest
 from .measurements.standing import Standing
 from .measurements.velocity import Hanging, Legs
 from .noise import ImuNoise, LegsNoise
@@ -31,7 +31,7 @@ class Filter:
         ]
         self.carried = False
         """Whether something else moves the robot. It lasts until the joints move, or the IMU comes to rest."""
-        self._restarted = False
+        self._restarted, self._calm = False, 0
         self.inflate(tuning.SPEED, error)
 
     @property
@@ -69,7 +69,8 @@ class Filter:
                     kalman.inflate(0.0, 0.0, observation.bias_step)
                 measurement.fused(kalman.update(observation))
                 heading_error += observation.heading_error
-        self._heed_stillness(epoch)
+        if self.rest.fresh:
+            self._heed_stillness(epoch)
         self.variances = kalman.variances()
         self.feedback.choose_biases(
             kalman, before, self.variances, self.legs.noise.density, self.imu_noise.white_share
@@ -79,16 +80,19 @@ class Filter:
 
     def _heed_stillness(self, epoch: Epoch) -> None:
         """Legs that keep still cannot err, so a lasting innovation is the ground's, or at rest the filter's own."""
-        rest, kalman, free = self.rest, self.kalman, self.rest.rigid and not self.rest.resting
-        lifted = free and not self.carried and norm(self.legs.noise.slow) > tuning.STILL
-        misled = rest.resting and epoch.support.loaded and norm(kalman.velocity) > 3.0 * tuning.STILL
+        rest, speed = self.rest, norm(self.kalman.velocity)
+        shaken = rest.rigid and not (rest.resting or rest.steady_blocks or epoch.converging)
+        lifted = shaken and not self.carried and norm(self.legs.noise.slow) > tuning.STILL
+        misled = rest.resting and (epoch.support.loaded or self.carried) and speed > 3.0 * tuning.STILL
+        if misled and not self._restarted:
+            self.kalman.inflate(tuning.SPEED, tuning.GOOD_TILT, 0.0, norm(self.kalman.accel_bias))
         if lifted or (misled and not self._restarted):
             self.legs.noise = LegsNoise()  # What it has learnt was not the legs'.
             self.legs.noise.restart()
-        if misled and not self._restarted:
-            kalman.inflate(tuning.SPEED, tuning.GOOD_TILT, 0.0, norm(kalman.accel_bias))
-        self.carried = lifted or (free and self.carried)
         self._restarted = rest.resting and (misled or self._restarted)
+        self._calm = self._calm + 1 if speed < tuning.STILL else 0  # An IMU that vibrates may never rest.
+        over = rest.resting or not rest.rigid or self._calm > LEAST_BLOCKS
+        self.carried = lifted or (self.carried and not over)
 
 
 def _lockout(epoch: Epoch, up: Vector) -> float:

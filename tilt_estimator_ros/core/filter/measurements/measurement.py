@@ -15,7 +15,7 @@ class Epoch:
         self.period, self.support, self.posture, self.joints = period, support, posture, joints
         self.heading_axis = ZERO
         """The axis in the IMU frame about which the gyro turned the odometry's heading, if it did."""
-        self.hanging, self.rejection = False, 0.0
+        self.converging, self.hanging, self.rejection = False, False, 0.0
         """As `Health` has them."""
         self.suspect = False
         """Whether the data may be false, so that no bias should be learnt from them."""

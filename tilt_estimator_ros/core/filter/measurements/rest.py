@@ -51,13 +51,18 @@ class Rest(Measurement):
 
     def __init__(self) -> None:
         self.resting = self._rested = False
-        self.rigid, self._joints = False, [0.0]
-        """Whether the joints are where they were a block ago."""
+        self.fresh, self.rigid, self._joints = False, False, [0.0]
+        """Whether a block has just ended; and whether the joints were then where they had been a block before."""
         self.turning = 0.0
         """What the gyro read about the vertical at the last rest, and cannot be its bias, in rad/s."""
         self._block: Block | None = None
         self._held: list[Block] = []
         """The rest's first block, and those not yet given out."""
+
+    @property
+    def steady_blocks(self) -> int:
+        """For how many blocks the readings have stayed the same, short of a rest."""
+        return len(self._held) - 2
 
     def observe(self, kalman: Kalman, epoch: Epoch) -> Observation | None:
         """The gyro's mean is its bias, unless a known bias would grow by so much that the floor must turn."""
@@ -89,7 +94,8 @@ class Rest(Measurement):
         """The blocks that are newly found to be at rest."""
         self._block = block = self._block or Block(epoch.joints)
         block.add(epoch.period, epoch.joints, epoch.heading_axis)
-        if block.duration < BLOCK_S:
+        self.fresh = block.duration >= BLOCK_S
+        if not self.fresh:
             return []
         self._block, first = None, self._held[0] if self._held else None
         self.rigid = first is not None and _largest_change(self._joints, block.joints) < JOINT_TOLERANCE
