@@ -65,24 +65,11 @@ until a planner gives a yaw. Orientation covariances are about the axes of `odom
 |---|---|---|
 | `converging` | WARN | The covariance is large, as for a second after a start, a reset or a gap |
 | `good` | OK | The inputs agree, and the error is known to be small: standing, running, jumping or lying |
-| `degraded` | ERROR | Hanging, a long fall, rejected contacts, a stale input, a bias at its limit, or a misfit |
+| `degraded` | ERROR | Hanging or carried, a long fall, rejected contacts, a stale input, a bias at its limit, or a misfit |
 
 The status leaves `good` at once, and returns after 0.5 s with no cause. [Method](method.md#the-status) has the limits.
 
 A controller should also watch the stamps: a node that has died cannot say so.
-
-## Commands
-
-| Command | Does |
-|---|---|
-| `tilt-estimator init`, `check` | [Set up a robot](your-robot.md) |
-| `tilt-estimator calibrate` | [Fit the biases, delays and scales](calibration.md) |
-| `tilt-estimator replay` | [Estimate from a bag](replay.md) |
-| `tilt-estimator simulate` | [Run the paper's experiments](simulation.md) |
-| `tilt_estimator_node` | The node; see [Launch](launch.md) |
-
-`python -m tilt_estimator_ros` is `tilt-estimator`. The exit status is 0 when done, 1 for bad input or a failed
-check, and 2 for wrong usage.
 """
 
 

@@ -33,7 +33,7 @@ class Ground:
     """What the robot walks on. The default is level, and grips."""
 
     slope: float = 0.0  # rad, uphill along the world's x
-    stair: float = 0.0  # m, by which each foothold is above the last
+    stair: float = 0.0  # m, by which each foothold is above the last. Nothing collides with a stair's edge.
     slip: float = 0.0  # m, by which each foot skids ahead as it takes the load
 
     def __post_init__(self) -> None:
