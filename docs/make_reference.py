@@ -65,7 +65,7 @@ until a planner gives a yaw. Orientation covariances are about the axes of `odom
 |---|---|---|
 | `converging` | WARN | The covariance is large, as for a second after a start, a reset or a gap |
 | `good` | OK | The inputs agree, and the error is known to be small: standing, running, jumping or lying |
-| `degraded` | ERROR | Hanging or carried, a long fall, rejected contacts, a stale input, a bias at its limit, or a misfit |
+| `degraded` | ERROR | Hanging, carried, a long fall, rejected contacts, a stale input, a bias at its limit, a misfit |
 
 The status leaves `good` at once, and returns after 0.5 s with no cause. [Method](method.md#the-status) has the limits.
 
