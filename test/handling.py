@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from acrobatics import Acrobat, LieDown
+from acrobatics import Acrobat, LieDown, thrust
 from scipy.spatial.transform import Rotation
 from stilts import column, smooth
 
@@ -51,6 +51,13 @@ class Hoisted(Handled):
         return 1.0 - self.during(t, 0.2)
 
 
+class Sagging(Hoisted):
+    """Its legs give by a centimetre as they take its weight."""
+
+    def posed(self, t):
+        return column(0.0, 0.0, 0.01 * self.during(t, 0.3))
+
+
 class Kicking(Hoisted):
     """Its policy goes on stepping in the air."""
 
@@ -76,6 +83,13 @@ class InALift(Handled):
 
     def carried(self, t):
         return column(0.0, 0.0, self.away(t, 6.0))
+
+
+class Cruising(Handled):
+    """The same at 1 m/s for most of the way."""
+
+    def carried(self, t):
+        return column(0.0, 0.0, thrust(t, self.start, 1.5) - thrust(t, self.end - 1.5, 1.5))
 
 
 class Sitting(Handled):

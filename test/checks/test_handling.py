@@ -2,17 +2,17 @@
 
 import numpy as np
 import pytest
-from handling import Hoisted, InALift, Kicking, Leaning, OnACart, Rising, Sitting
+from handling import Cruising, Hoisted, InALift, Kicking, Leaning, OnACart, Rising, Sagging, Sitting
 from miswired import SOURCES, Outcome, checked, log_of_run
 
 CASES = {
     "hoisted": Hoisted(),
-    "hoisted from the start": Hoisted(start=-2.0),
+    "hoisted from the start": Sagging(start=-1.0),
     "kicking": Kicking(),
     "kicking from the start": Kicking(start=-2.0),
     "on a cart": OnACart(),
     "in a lift": InALift(),
-    "in a lift from the start": InALift(start=-1.5),
+    "in a lift at a steady speed": Cruising(),
     "sitting": Sitting(),
     "sitting from the start": Sitting(start=-2.0),
     "leaning": Leaning(),
@@ -31,7 +31,7 @@ def test_it_brings_no_advice_and_is_good_within_two_seconds_of_standing(case, so
 
 
 @pytest.mark.parametrize("source", SOURCES)
-@pytest.mark.parametrize("case", ["hoisted", "in a lift"])
+@pytest.mark.parametrize("case", ["hoisted", "in a lift", "in a lift at a steady speed"])
 def test_an_estimate_that_is_lost_is_not_good_or_its_sigma_says_so(case, source):
     run = CASES[case].sample().noisy(bias=0.002, encoders=1e-4, force=1.0)
     outcome = Outcome(log_of_run(run, source))

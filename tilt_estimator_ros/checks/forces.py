@@ -145,7 +145,8 @@ class Forces:
             return None
         index = int(np.abs(np.log(ratios)).argmax())
         foot, ratio = robot.feet[index], float(ratios[index] / np.median(np.delete(ratios, index)))
-        text = f"{robot.parameters[f'{foot}.topic']}: under the robot, the sensor reads {ratio:.2g} times what the other does"
+        text = f"{robot.parameters[f'{foot}.topic']}: under the robot, the sensor reads {ratio:.2g} times"
+        text += " what the other does"
         cure = f"{foot}.wrench_scale: {robot.parameters[f'{foot}.wrench_scale'] / ratio:.3g}"
         return Problem("warning" if 1.0 / WRONG_UNIT < ratio < WRONG_UNIT else "error", text, cure)
 

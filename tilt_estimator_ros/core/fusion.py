@@ -150,7 +150,7 @@ class Fusion:
         force = combine(0.5, sub(accel, period.accel_bias), 0.5, earlier)
         velocity, self._correction = observer.predict(dt, turn, force), unrotate(turn, self._correction)
         motion = Motion(dt, rate, force, observer.tilt)
-        motion.turn, motion.velocity, motion.carried = turn, velocity, self._filter.carried
+        motion.turn, motion.velocity, motion.carried = turn, velocity, self._filter.handling.carried
         motion.variance, motion.tilt_variance = variances.velocity, variances.tilt + self._lean
         motion.legs_variance = self._filter.legs.noise.density / tuning.PERIOD_S
         if dt:

@@ -8,6 +8,7 @@ LONGEST_STEP_S: Final = 0.25  # a longer gap between two samples is not integrat
 IMPACT_S: Final = 0.06  # the quickest motion: samples further apart than this miss some of it
 STEP_S: Final = 0.3  # how long an error that comes of the gait keeps its sign
 LONGEST_FLIGHT_S: Final = 0.8  # after this long without support, a robot hangs or is carried
+LONGEST_RIDE_S: Final = 10.0  # so long the IMU alone follows a robot that is carried
 RECOVERY_S: Final = 1.0  # in this long, a rejected vertical residual would become the filter's own sigma
 SLIDING_S: Final = 100.0  # the same for a level one, which the gate then lets in after a few seconds
 MEMORY_S: Final = 3.0  # how long a level of noise is remembered

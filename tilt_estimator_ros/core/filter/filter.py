@@ -4,10 +4,11 @@ from ...model.vectors import GRAVITY, Vector, dot, norm, unit
 from ...settings.parameters import Parameters
 from .. import tuning
 from .feedback import Feedback
+from .handling import Handling
 from .kalman import AT_LIMIT, Kalman
 from .measurements.heading import HeadingDrift
 from .measurements.measurement import Epoch, Measurement
-from .measurements.rest import LEAST_BLOCKS, Rest
+from .measurements.rest import Rest
 from .measurements.standing import Standing
 from .measurements.velocity import Hanging, Legs
 from .noise import ImuNoise, LegsNoise
@@ -29,9 +30,7 @@ class Filter:
             Standing(),
             HeadingDrift(),
         ]
-        self.carried = False
-        """Whether something else moves the robot. It lasts until the joints move, or the IMU comes to rest."""
-        self._restarted, self._calm = False, 0
+        self.handling = Handling()
         self.inflate(tuning.SPEED, error)
 
     @property
@@ -60,7 +59,7 @@ class Filter:
         kalman.add_noise(period.duration, turn + lost / GRAVITY**2, push + lost)
         epoch.gyro_variance, epoch.accel_variance = self.imu_noise.gyro.value, self.imu_noise.accel.value
         epoch.tilt_variance, epoch.velocity_variance = before.tilt, before.velocity
-        epoch.process_variance = push
+        epoch.process_variance, epoch.coasting = push, self.handling.coast_s > 0.0
         epoch.suspect = (epoch.support.loaded and epoch.rejection > 0.3) or not self.feedback.feels_gravity
         for measurement in self._measurements:
             observation = measurement.observe(kalman, epoch)
@@ -70,7 +69,7 @@ class Filter:
                 measurement.fused(kalman.update(observation))
                 heading_error += observation.heading_error
         if self.rest.fresh:
-            self._heed_stillness(epoch)
+            self._follow_handling(epoch)
         self.variances = kalman.variances()
         self.feedback.choose_biases(
             kalman, before, self.variances, self.legs.noise.density, self.imu_noise.white_share
@@ -78,21 +77,14 @@ class Filter:
         self.feedback.choose_gains(period.duration, before, self.variances, tilt, epoch.hanging)
         return heading_error if self.feedback.use_gyro else 0.0
 
-    def _heed_stillness(self, epoch: Epoch) -> None:
-        """Legs that keep still cannot err, so a lasting innovation is the ground's, or at rest the filter's own."""
-        rest, speed = self.rest, norm(self.kalman.velocity)
-        shaken = rest.rigid and not (rest.resting or rest.steady_blocks or epoch.converging)
-        lifted = shaken and not self.carried and norm(self.legs.noise.slow) > tuning.STILL
-        misled = rest.resting and (epoch.support.loaded or self.carried) and speed > 3.0 * tuning.STILL
-        if misled and not self._restarted:
-            self.kalman.inflate(tuning.SPEED, tuning.GOOD_TILT, 0.0, norm(self.kalman.accel_bias))
-        if lifted or (misled and not self._restarted):
+    def _follow_handling(self, epoch: Epoch) -> None:
+        handling, kalman, was_carried = self.handling, self.kalman, self.handling.carried
+        misled = handling.follow(self.rest, self.legs.noise, norm(kalman.velocity), epoch)
+        if misled:
+            kalman.inflate(tuning.SPEED, tuning.GOOD_TILT, 0.0, norm(kalman.accel_bias))
+        if misled or (handling.carried and not was_carried):
             self.legs.noise = LegsNoise()  # What it has learnt was not the legs'.
             self.legs.noise.restart()
-        self._restarted = rest.resting and (misled or self._restarted)
-        self._calm = self._calm + 1 if speed < tuning.STILL else 0  # An IMU that vibrates may never rest.
-        over = rest.resting or not rest.rigid or self._calm > LEAST_BLOCKS
-        self.carried = lifted or (self.carried and not over)
 
 
 def _lockout(epoch: Epoch, up: Vector) -> float:

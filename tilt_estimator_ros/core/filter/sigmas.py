@@ -79,7 +79,7 @@ class Uncertainty:
             rate += tuning.SCALE_ERROR * abs(dot(to_rotation_vector(period.turn), up)) / t
         self._heading = min(self._heading + t * rate, pi) if planned is None else PLANNER + abs(planned)
         speed, coasting = norm(filtered.hanging.mean_velocity), unsupported_s > tuning.LONGEST_FLIGHT_S
-        if filtered.carried:
+        if filtered.handling.carried:
             speed, coasting = 0.5 * tuning.SPEED, True
         self._position += t * speed * (1.0 if coasting else tuning.LEG_ERROR + 0.5 * self._heading)
         self._position += max(t - period.supported, 0.0) * sqrt(filtered.variances.velocity)

@@ -17,6 +17,8 @@ class Epoch:
         """The axis in the IMU frame about which the gyro turned the odometry's heading, if it did."""
         self.converging, self.hanging, self.rejection = False, False, 0.0
         """As `Health` has them."""
+        self.coasting = False
+        """Whether the robot is carried, and the IMU alone is to follow it."""
         self.suspect = False
         """Whether the data may be false, so that no bias should be learnt from them."""
         self.gyro_variance = self.accel_variance = self.tilt_variance = self.velocity_variance = 0.0

@@ -49,7 +49,7 @@ class Hanging(Measurement):
 
     def observe(self, kalman: Kalman, epoch: Epoch) -> Observation | None:
         t, change = epoch.period.duration, sub(kalman.velocity, self.mean_velocity)
-        if not epoch.hanging:
+        if epoch.coasting or not epoch.hanging:
             self.mean_velocity = add_scaled(
                 self.mean_velocity, epoch.support.agreement * t / (1.0 + t), change
             )
