@@ -1,9 +1,10 @@
-"""Makes one mistake at a time in sound recordings, and counts those that spoil the estimate and leave it `good`.
+"""Makes one mistake at a time in sound recordings, and counts the misses and the false alarms.
 
-    python benchmarks/mistakes.py [FOLDER ...] [--only PATTERN] [--count N]
+    python benchmarks/mistakes.py [FOLDER[:SOURCE] ...] [--add FOLDER[:SOURCE]] [--only PATTERN] [--count N]
 
-A folder holds `bag/`, `params.yaml`, `robot.urdf` and `truth.tum`. With none: the generated walk, and the shared
-`g1_walk` and `icub_walk` if they lie beside the checkout. Exits 1 if more than one spoiling mistake in ten is missed.
+A folder holds `bag/`, `params.yaml`, `robot.urdf` and `truth.tum`, and SOURCE is a `contact.source`. With none: the
+generated walk, and the shared `g1_walk`, `icub_walk` and `go2_real_a` if they lie beside the checkout. Exits 1 on a
+false alarm, or if more than one spoiling mistake in ten is missed.
 """
 
 import argparse
@@ -45,6 +46,8 @@ class Verdict:
     """The share of the samples that are `good`, once the robot has moved and turned for GRACE_S."""
     errors: str
     named: bool
+    misadvised: bool
+    """Whether a line to paste was given, at any time, for another mistake."""
 
     @property
     def spoils(self) -> bool:
@@ -163,6 +166,31 @@ def mistakes(log: Log) -> Iterator[Mistake]:
             )
 
 
+def usual_errors(log: Log) -> dict[str, Log]:
+    """The log as it is, and with each error that a sound robot may have."""
+    up = log.accel.mean(axis=0) / np.linalg.norm(log.accel.mean(axis=0))
+    level = np.cross(up, np.eye(3)[np.abs(up).argmin()])
+    level /= np.linalg.norm(level)
+    return {
+        "no error": log,
+        "IMU tipped 2": turned(Rotation.from_rotvec(np.radians(2.0) * level))(log),
+        "IMU yawed 4": turned(Rotation.from_rotvec(np.radians(4.0) * up))(log),
+        "accel biased 0.3": changed("accel", lambda v: v + 0.3 * level)(log),
+        "gyro times 1.03": changed("gyro", lambda v: 1.03 * v)(log),
+        "joints 0.01 s late": late(0.01)(log),
+    }
+
+
+def false_alarms(name: str, log: Log) -> list[bool]:
+    """For each of those, whether there was an error or a line to paste."""
+    alarms = []
+    for error, each in usual_errors(log).items():
+        said = [line for line in Outcome(each).said if line.startswith("error") or "Set " in line]
+        print(f"{name:10} {error:32} {f'FALSE ALARM {said[0][:200]}' if said else 'sound'}", flush=True)
+        alarms.append(bool(said))
+    return alarms
+
+
 def judge(log: Log, mistake: Mistake) -> Verdict:
     """Make the mistake, and play the log."""
     outcome = Outcome(mistake.make(log))
@@ -173,6 +201,7 @@ def judge(log: Log, mistake: Mistake) -> Verdict:
         outcome.good[outcome.time > start].mean(),
         errors,
         bool(re.search(mistake.words, errors)),
+        any("Set " in line and not re.search(mistake.words, line) for line in outcome.said),
     )
 
 
@@ -195,31 +224,39 @@ def sweep(logs: dict[str, Log], only: str, count: int | None) -> dict[str, list[
         results[name].append(verdict := judge(logs[name], mistake))
         figures = " ".join(f"{verdict.figures[each]:6.1f}" for each in SPOILT)
         state = "MISSED" if verdict.missed else "spoils" if verdict.spoils else ""
-        said = "named" if verdict.named else verdict.errors[:200]
+        said = ("named" if verdict.named else verdict.errors[:200]) + " (WRONG ADVICE)" * verdict.misadvised
         print(f"{name:10} {mistake.name:32} {figures} {verdict.good:5.0%} {state:6} {said}", flush=True)
     return results
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("folders", type=Path, nargs="*", metavar="FOLDER")
+    parser.add_argument("folders", nargs="*", metavar="FOLDER[:SOURCE]")
+    parser.add_argument(
+        "--add", action="append", default=[], metavar="FOLDER[:SOURCE]", help="to the usual ones"
+    )
     parser.add_argument("--only", default="", metavar="PATTERN", help="of the mistakes' names")
     parser.add_argument("--count", type=int, metavar="N", help="stop after so many")
     args = parser.parse_args()
-    folders = args.folders or [SHARED / name for name in ("g1_walk", "icub_walk") if SHARED.is_dir()]
-    logs = {folder.name: read_log(folder) for folder in folders}
+    shared = [str(SHARED / name) for name in ("g1_walk", "icub_walk", "go2_real_a:effort") if SHARED.is_dir()]
+    chosen = [each.partition(":") for each in (args.folders or shared) + args.add]
+    logs = {Path(folder).name: read_log(Path(folder), source or "wrench") for folder, _, source in chosen}
     if not args.folders:
         conditions = Conditions(rate=200.0, gyro_noise=0.003, accel_noise=0.05)
         logs["walk"] = log_of(run_experiment(scenarios.walk(), conditions).recording)
     results = sweep(logs, args.only, args.count)
+    alarms = {name: false_alarms(name, log) for name, log in logs.items()}
     results["all"] = [verdict for each in results.values() for verdict in each]
+    alarms["all"] = [alarm for each in alarms.values() for alarm in each]
     for name, verdicts in results.items():
         spoiling = [each for each in verdicts if each.spoils]
         missed = sum(each.missed for each in spoiling)
         failed, named = sum(bool(each.errors) for each in spoiling), sum(each.named for each in spoiling)
         print(f"{name}: {len(verdicts)} mistakes, of which {len(spoiling)} spoil the estimate. ", end="")
-        print(f"Of those, {missed} stay good, {failed} give an error, and {named} are named.")
-    return int(missed > MOST_MISSED * len(spoiling))
+        print(f"Of those, {missed} stay good, {failed} give an error, and {named} are named. ", end="")
+        print(f"Wrong advice: {sum(each.misadvised for each in verdicts)}. ", end="")
+        print(f"False alarms: {sum(alarms[name])} of {len(alarms[name])}.")
+    return int(missed > MOST_MISSED * len(spoiling) or any(alarms["all"]))
 
 
 if __name__ == "__main__":

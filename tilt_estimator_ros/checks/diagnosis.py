@@ -59,7 +59,10 @@ class Diagnosis:
             misfit += self._pause * (support(fit, undone) > 0.0)
         if refuted and not fit.window.assumed:
             self.findings, self._explanation, self._symptom = [], None, False
-            self.forget()
+            if explanation and explanation.rivals:
+                misfit = self._pause
+            else:
+                self.forget()
         (self._moving if fit.moving else self._resting).append(fit)
         self._misfit += misfit
 
@@ -69,10 +72,12 @@ class Diagnosis:
 
     def search(self) -> Work[None]:
         """Look for the cause of the misfit."""
-        fits, latest = self._telling(), [*self._moving][-3:] or [*self._resting][-3:]
+        fits, latest = self._telling(), [*self._resting][-3:] + [*self._moving][-3:]
         self._misfit, self._pause = 0.0, min(self._pause * min(len(fits), 2), LONGEST_PAUSE)
-        lost = [text for fit in latest if fit.ratio > 1.0 and (text := symptoms.lost_reading(fit))]
-        yield
+        lost: list[str] = []
+        for fit in latest if any(max(fit.worst, fit.ratios["pivot"]) > 1.0 for fit in fits) else []:
+            lost += filter(None, [symptoms.lost_reading(fit)])
+            yield
         if lost[1:]:
             self.findings, self._symptom, self._explanation = [Problem("error", lost[-1])], True, None
             return

@@ -68,8 +68,9 @@ def refutes(given: Fit, undone: Fit) -> bool:
 def isolate(given: list[Fit], alarm: Callable[[], None], *earlier: Trial) -> Work[Explanation | None]:
     """The first window tells most. `alarm` is called as soon as any harmful mistake is confirmed."""
     fits, trials, confirmed = earlier[0].fits if earlier else given, [], []
+    room = fits[1:] and (fits[0].moving or not earlier)  # At rest, a few free values more fit anything.
     for family in FAMILIES:
-        testable = (each for each in family(fits[0].robot, fits[0]) if fits[1:] or not each.start)
+        testable = (each for each in family(fits[0].robot, fits[0]) if room or not each.start)
         for trial in (yield from _screened(testable, fits[0])):
             trial = yield from fitted(trial.hypothesis, trial.values, fits[:1], fits)
             if (yield from _identified(trial, fits[0])):
@@ -84,7 +85,11 @@ def isolate(given: list[Fit], alarm: Callable[[], None], *earlier: Trial) -> Wor
     if not likeliest:
         return None
     best, sure = likeliest[0], any(each.hypothesis in confirmed for each in likeliest)
-    if not (sure or earlier) and best.fits[0].gross and best.fits[0].cost < given[0].cost - EVIDENCE:
+    if (
+        not (sure or earlier or len(best.values))
+        and best.fits[0].gross
+        and best.fits[0].cost < given[0].cost - EVIDENCE
+    ):
         return (yield from isolate(given, alarm, best))  # It may be one of two mistakes.
     common = [each.hypothesis for each in likeliest if each.harmful]
     names = [each.name for each in common if each.penalty < best.hypothesis.penalty + RARER]

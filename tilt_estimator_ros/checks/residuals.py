@@ -126,10 +126,11 @@ class Fit:
         imbalance, weights, self.height, breadth = motion.balance()
         self.balance = weights @ imbalance / (weights.sum() + 1e-9)
         self.slope = motion.imu_up - motion.ground(self.robot.flat, motion.imu_up - self.balance)
-        tolerance = usual.LEAN * (brevity + self.speed) + float(norm(self.balance - self.slope))
+        noise = usual.LEAN * (1.0 + self.speed)
+        tolerance = noise * brevity + float(norm(self.balance - self.slope))
         if not self.robot.flat:  # Then the two are hardly independent.
             tolerance += usual.LEAN + 0.5 * (not self.weighted) * breadth / (self.height + 1e-3)
-        self._add("lean", _constant([known * self.balance, known * self.slope], usual.LEAN, 1.5), tolerance)
+        self._add("lean", _constant([known * self.balance, known * self.slope], noise, 1.5), tolerance)
         sway = Residual((imbalance - self.balance)[:, None], weights[:, None] * self.weighted, 0.005)
         self._add("sway", sway, usual.LEAN * (0.5 + 1.5 * self.speed))
 

@@ -68,12 +68,12 @@ def exact_ones(robot: Robot, fit: Fit) -> Iterator[Hypothesis]:
 
 def fitted_ones(robot: Robot, fit: Fit) -> Iterator[Hypothesis]:
     """A scale is fitted by its logarithm."""
-    yield _scale(robot, "accelerometer", None, log(GRAVITY / (norm(fit.motion.gravity) + 1e-9)))
+    yield _scale(fit, "accelerometer", None, log(GRAVITY / (norm(fit.motion.gravity) + 1e-9)))
     yield from (_bias(robot, sensor, fit.motion.imu_up) for sensor in _PREFIXES)
-    yield from (_scale(robot, "gyro", None, start) for start in (0.0, -1.5, 1.5) if fit.moving)
+    yield from (_scale(fit, "gyro", None, start) for start in (0.0, -1.5, 1.5) if fit.moving)
     for sensor, axis in product(_scalable(fit), range(3)):
         # From no change, one step does not get far enough to tell a large error from a bias.
-        yield from (_scale(robot, sensor, axis, start) for start in (0.0, log(2.0))[: 1 + fit.gross])
+        yield from (_scale(fit, sensor, axis, start) for start in (0.0, log(2.0))[: 1 + fit.gross])
 
 
 def _scalable(fit: Fit) -> list[str]:
@@ -94,14 +94,16 @@ def _scale_cure(robot: Robot, sensor: str, factor: float, digits: int) -> str:
     return f"{name}: {robot.parameters[name] * factor:.{digits}g}"
 
 
-def _scale(robot: Robot, sensor: str, axis: int | None, start: float) -> Hypothesis:
+def _scale(fit: Fit, sensor: str, axis: int | None, start: float) -> Hypothesis:
     """Of one axis, or of all."""
+    robot, up = fit.robot, fit.motion.imu_up
     axes = np.ones(3) if axis is None else np.eye(3)[axis]
     part = f"the {sensor}" if axis is None else f"the {sensor}'s {'xyz'[axis]} axis"
 
     def finding(values: Array) -> Problem | None:
         text = f"{robot.topic('imu')}: {part} reads {exp(-values[0]):.3g} times what it should"
-        if abs(values[0]) < usual.SCALE:
+        tilts = sensor != "gyro" and axis is not None and _of_usual(values[0] * GRAVITY * axes * up, up) > 1.0
+        if abs(values[0]) < usual.SCALE and not tilts:
             return None
         if axis is None:
             return Problem(
@@ -127,8 +129,7 @@ def _bias(robot: Robot, sensor: str, up: Array) -> Hypothesis:
         text += f"mostly on {'xyz'[np.abs(bias).argmax()]}"
         cure = f"{name}: {numbers(tuple((bias + robot.parameters[name]).tolist()))}"
         if not is_gyro:
-            size = hypot(norm(np.cross(bias, up)) / usual.ACCEL_BIAS, bias @ up / usual.VERTICAL_BIAS)
-            return graded(size, text, cure)
+            return graded(_of_usual(bias, up), text, cure)
         text += f", and no more than {robot.parameters['gyro_bias.limit']:g} is learnt (gyro_bias.limit)"
         return Problem("error", text, cure) if norm(bias) > robot.gyro_bias else None
 
@@ -136,3 +137,8 @@ def _bias(robot: Robot, sensor: str, up: Array) -> Hypothesis:
         return window.unbiased(*biases(values))
 
     return Hypothesis(f"the {sensor}'s bias ({name})", undo, finding, (0.0,) * 3, -RARER if is_gyro else 0.0)
+
+
+def _of_usual(bias: Array, up: Array) -> float:
+    """An accelerometer's error, in units of the usual one."""
+    return hypot(norm(np.cross(bias, up)) / usual.ACCEL_BIAS, bias @ up / usual.VERTICAL_BIAS)
