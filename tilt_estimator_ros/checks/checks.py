@@ -38,7 +38,7 @@ class Checks:
         self._searching: Work[None] | None = None
         self._torques: Problem | None = None
         self._stepped = False
-        """Whether the robot has stepped since the torques were last in order."""
+        """Whether steps have fitted since the torques were last in order."""
         self._contradiction = ""
         self.findings: dict[str, Problem] = {}
         self.fault = ""
@@ -122,7 +122,7 @@ class Checks:
             self._searching = None
             diagnosis.forget()
         elif _is_evidence(fit) and not (fit.window.assumed and diagnosis.proven):
-            self._stepped |= fit.on_feet and fit.motion.stepping and self._torques is not None
+            self._stepped |= fit.sound and fit.motion.stepping and self._torques is not None
             shown = {"rest": True, "motion": fit.moving, "turn": fit.turning > usual.WELL_EXCITED}
             self.confirmed |= {kind for kind in shown if shown[kind] and fit.sound}
             if fit.gross and fit.weighted and not diagnosis.proven:

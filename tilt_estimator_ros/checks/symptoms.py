@@ -34,14 +34,13 @@ def lost_reading(fit: Fit) -> str:
         return f"{text}: against clipping, choose a wider range, or damp the vibration"
     if fit.striding and not limits[:3].any():
         return f"{imu}: the gyro reads nothing as the robot moves: the driver leaves it empty, or imu.gyro_scale is 0"
+    weightless = norm(readings[:, 3:].mean(axis=0)) < 0.07 * GRAVITY  # No unit makes gravity less than 1.
     for sensor, spread in zip(("gyro", "accelerometer"), readings.std(axis=0).reshape(2, 3), strict=True):
         least = 0.5 * DEAD if fit.on_feet and motion.stepping else 1e-9  # Other motions may keep to a plane.
         dead = [f"{'xyz'[axis]} axis" for axis in np.flatnonzero(spread < least * spread.max())]
-        if dead and fit.striding:
+        if dead and (fit.striding or (weightless and sensor != "gyro")):
             return f"{imu}: the {sensor}'s {' and its '.join(dead)} is dead: it does not change as the robot moves"
-    if (
-        norm(window.delta_velocity.sum(axis=0)) < 0.07 * GRAVITY * window.dt.sum()
-    ):  # No unit makes it less than 1.
+    if weightless:
         text = f"{imu}: the mean acceleration is next to nothing: it looks as if gravity has been removed"
         return f"{text}; point imu.topic at the driver's raw data"
     if not motion.stepping:
