@@ -75,11 +75,8 @@ class Forces:
         if min(-low, high) < max(0.2 * (high - low), 0.1 * self._robot.weight):
             return {}
         text = f"{self._robot.parameters[f'{foot}.topic']}: the sensor reads {low:.0f} N with its foot in the air"
-        return {
-            f"{foot} wrench": Problem(
-                "error", f"{text}: it was zeroed under load; zero it with the foot lifted"
-            )
-        }
+        text += ": it was zeroed under load; zero it with the foot lifted"
+        return {f"{foot} wrench": Problem("error", text)}
 
     def _frame(self, foot: str, forces: Array, lines: Array, excused: bool) -> Verdicts:
         """`lines` point from the feet to the centre of mass. A loaded foot is pushed that way, or along its normal."""
@@ -96,24 +93,21 @@ class Forces:
         if along < -0.6:
             text = f"{topic}: the load is negative, {along * norm(forces[loaded]).mean():.0f} N: the wrench has the "
             text += f"opposite sign, or its frame is rolled by pi ({foot}.sensor_rpy)"
-            return {
-                kind: Problem("error", text, f"{foot}.wrench_scale: {-parameters[f'{foot}.wrench_scale']}")
-            }
+            cure = f"{foot}.wrench_scale: {-parameters[f'{foot}.wrench_scale']}"
+            return {kind: Problem("error", text, cure)}
         if norm(force) < 0.8:
             return {}
         force = unit(force)
         text = f"{topic}: the force is {degrees(np.arccos(force[2])):.0f} degrees from the sole's normal: "
         text += f"the wrench is in another frame; check {foot}.sensor_frame"
         square = (turn for turn in QUARTER_TURNS if norm(turn @ force - normal) < radians(15.0))
-        turn = (
-            next(square, shortest_arc(force, normal))
-            @ offset(ZERO, parameters[f"{foot}.sensor_rpy"]).rotation
-        )
+        given = offset(ZERO, parameters[f"{foot}.sensor_rpy"]).rotation
+        turn = next(square, shortest_arc(force, normal)) @ given
         cure = "" if parameters[f"{foot}.sensor_frame"] else f"{foot}.sensor_rpy: {numbers(rpy_of(turn))}"
         return {kind: Problem("error", text, cure)}
 
     def _dead(self, fit: Fit) -> Verdicts:
-        """A foot that is on the ground while its part of the weight is missing has a dead sensor."""
+        """A foot that steps on the ground while its part of the weight is missing has a dead sensor."""
         robot, peaks, part = self._robot, norm(fit.window.forces).max(axis=0), 1.0 / len(self._robot.feet)
         ratio, heights = _carried(fit), fit.shape.soles[..., :3, 3] @ fit.motion.imu_up
         lowest = (heights < heights.min(axis=1, keepdims=True) + 0.02).mean(axis=0) > 0.3
@@ -122,7 +116,7 @@ class Forces:
         for foot, peak, down in zip(robot.feet, peaks, lowest, strict=True):
             if peak > LIFTED * peaks.max():
                 verdicts[f"{foot} dead"] = None
-            elif down and missing:
+            elif down and missing and fit.striding:
                 text = f"{robot.parameters[f'{foot}.topic']}: the sensor reads at most {peak:.3g} N with its foot on "
                 text += f"the ground, and {1.0 - ratio:.0%} of the weight is missing: it is dead, or not in N"
                 verdicts[f"{foot} dead"] = Problem("error", text)
@@ -134,10 +128,8 @@ class Forces:
         down = loads > LIFTED * loads.max(axis=0)
         alone = down & (down.sum(axis=1, keepdims=True) == 1)
         if alone.any() and fit.motion.stepping:
-            self._alone = 0.95 * self._alone + [
-                norm(fit.window.delta_velocity) @ alone,
-                fit.window.dt @ (loads * alone),
-            ]
+            sums = norm(fit.window.delta_velocity) @ alone, fit.window.dt @ (loads * alone)
+            self._alone = 0.95 * self._alone + sums
         if self._alone[0].min() < GRAVITY:
             return None
         ratios = self._alone[1] / self._alone[0] * GRAVITY / robot.weight
@@ -152,51 +144,37 @@ class Forces:
 
     def _weight(self, fit: Fit) -> Verdicts:
         """A robot that does not step may hang, sit, or be leant on."""
-        robot, parameters, whole = self._robot, self._robot.parameters, fit.window.dt.sum() > 0.9 * WINDOW_S
-        loads, ratio = norm(fit.window.forces), _carried(fit)
-        self._most = max(self._most, ratio)
-        self._right |= (
-            {"weight"} if 1.0 / usual.MASS <= ratio <= usual.MASS and self._most < WRONG_UNIT else set()
-        )
-        if "weight" in self._right:
-            self.unloaded = None
+        robot, parameters = self._robot, self._robot.parameters
+        ratio, forces = _carried(fit), fit.window.forces
+        self._most, self.unloaded = max(self._most, ratio), None
+        if "weight" in self._right or (1.0 / usual.MASS <= ratio <= usual.MASS and self._most < WRONG_UNIT):
+            self._right.add("weight")
             return {"weight": None}
         text = f"the feet carry {ratio * robot.weight:.4g} N, and the model weighs {robot.weight:.4g} N: "
-        text += (
-            "the robot hangs or leans on something, or " * bool(ratio < 1.0)
-            + "the model's mass or the sensors' unit is wrong"
-        )
+        text += "the robot hangs or leans on something, or " if ratio < 1.0 else ""
+        text += "the model's mass or the sensors' unit is wrong"
+        least = 1.1 * len(robot.feet) * parameters["contact.on_ratio"]  # All feet still touch down.
+        if self._most < least:
+            topics = ", ".join(parameters[f"{foot}.topic"] for foot in robot.feet)
+            self.unloaded = Problem("error", f"{text}, or {topics} were zeroed while it stood")
         # In any unit the sensors press steadily on the ground. Zeroed ones read noise, or small loads of either sign.
-        pressing = (
-            fit.window.forces[..., 2].sum(axis=1).mean() > 0.5 * ratio * robot.weight > 5e-4 * robot.weight
-        )
-        stepping = pressing and steps(loads)
-        least = (
-            1.1 * len(robot.feet) * parameters["contact.on_ratio"]
-        )  # With which all feet still touch down.
-        topics = ", ".join(parameters[f"{foot}.topic"] for foot in robot.feet)
-        self.unloaded = (
-            Problem("error", f"{text}, or {topics} were zeroed while it stood")
-            if self._most < least
-            else None
-        )
-        if ratio < usual.CARRIED * self._most or not (ratio > WRONG_UNIT or (whole and stepping)):
+        pressing = forces[..., 2].sum(axis=1).mean() / robot.weight > 0.5 * ratio > 5e-4
+        stepping = pressing and steps(norm(forces)) and fit.window.dt.sum() > 0.9 * WINDOW_S
+        if ratio < usual.CARRIED * self._most or not (stepping or ratio > WRONG_UNIT):
             return {}
         if min(least, 1.0 / usual.MASS) < ratio < WRONG_UNIT:
             return {"weight": Problem("warning", text, f"mass: {ratio * robot.weight / GRAVITY:.4g}")}
-        scales = (
-            f"{foot}.wrench_scale: {parameters[f'{foot}.wrench_scale'] / ratio:.4g}" for foot in robot.feet
-        )
-        return {"weight": Problem("error", text, " and ".join(scales))}
+        names = [f"{foot}.wrench_scale" for foot in robot.feet]
+        cure = " and ".join(f"{name}: {parameters[name] / ratio:.4g}" for name in names)
+        return {"weight": Problem("error", text, cure)}
 
     def _centre(self, fit: Fit) -> Verdicts:
         """At rest, the centre of mass is over the centre of pressure."""
         known = fit.weighted and fit.window.points.any() and self._robot.linkage.has_masses
         if fit.moving or not known or max(fit.ratios["sway"], fit.ratios["lean"]) > 1.0:
             return {}
-        apart = fit.height * float(
-            min(norm(fit.balance), norm(fit.balance - fit.slope))
-        )  # A tilt moves both.
+        # A tilted IMU would show in the slope too.
+        apart = fit.height * float(min(norm(fit.balance), norm(fit.balance - fit.slope)))
         text = f"at rest, the model's centre of mass is {100.0 * apart:.1f} cm from over the centre of pressure: the "
         text += "robot holds a load or is pushed, or the URDF's masses are off, and so are ~/com and ~/dcm; "
         text += "if it is the IMU's mounting, `tilt-estimator calibrate` can fit it"

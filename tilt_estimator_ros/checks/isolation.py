@@ -85,11 +85,8 @@ def isolate(given: list[Fit], alarm: Callable[[], None], *earlier: Trial) -> Wor
     if not likeliest:
         return None
     best, sure = likeliest[0], any(each.hypothesis in confirmed for each in likeliest)
-    if (
-        not (sure or earlier or len(best.values))
-        and best.fits[0].gross
-        and best.fits[0].cost < given[0].cost - EVIDENCE
-    ):
+    partly = best.fits[0].gross and best.fits[0].cost < given[0].cost - EVIDENCE
+    if partly and not (sure or earlier or len(best.values)):
         return (yield from isolate(given, alarm, best))  # It may be one of two mistakes.
     common = [each.hypothesis for each in likeliest if each.harmful]
     names = [each.name for each in common if each.penalty < best.hypothesis.penalty + RARER]

@@ -42,21 +42,16 @@ class Motion:
         self._soles = soles = attitude[:, None] @ self.shape.soles[..., :3, :]
         self.stance, self._points = window.stance, window.points
         if window.assumed:
-            self.stance, self._points = (
-                _lowest(window, soles[..., 3], unit(gained.sum(axis=0))),
-                0.0 * window.points,
-            )
+            self.stance = _lowest(window, soles[..., 3], unit(gained.sum(axis=0)))
+            self._points = 0.0 * window.points
         change = (soles[1:] - soles[:-1]) / dt[..., None, None]
         velocity = -applied(change[..., :3], 0.5 * (self._points[1:] + self._points[:-1])) - change[..., 3]
         spin = vee(change[..., :3] @ soles[:-1, :, :, :3].swapaxes(2, 3))
         time, self._settled = np.cumsum(dt, axis=0) - 0.5 * dt, _settled(self.stance) * dt
         if window.turning_term and (down := self._settled.any(axis=1)).any():
-            by_legs = np.einsum("nf,nfi->in", self._settled, velocity)[:, down] / self._settled[down].sum(
-                axis=1
-            )
-            gained = gained + np.cross(
-                turned, np.transpose([np.interp(time[:, 0], time[down, 0], v) for v in by_legs])
-            )
+            weights = self._settled[down]
+            by_legs = np.einsum("nf,nfi->in", weights, velocity[down]) / weights.sum(axis=1)
+            gained += np.cross(turned, np.hstack([np.interp(time, time[down, 0], each) for each in by_legs]))
         self._integral = integral = np.cumsum(gained, axis=0) - 0.5 * gained
         yield
 
@@ -89,11 +84,9 @@ class Motion:
 
     def turning(self) -> tuple[Array, Array]:
         """For each group, how fast the loaded feet seem to turn about their midpoint, and with what weight."""
-        total = self.weights.sum(axis=1, keepdims=True)[..., None] + 1e-12
-        places = grouped(self._settled[..., None] * self._soles[1:, :, :, 3]) / (
-            self.weights[..., None] + 1e-12
-        )
-        arms = places - (self.weights[..., None] * places).sum(axis=1, keepdims=True) / total
+        weights = self.weights[..., None] + 1e-12
+        places = grouped(self._settled[..., None] * self._soles[1:, :, :, 3]) / weights
+        arms = places - (weights * places).sum(axis=1, keepdims=True) / weights.sum(axis=1, keepdims=True)
         tangents = arms @ np.cross(self.up, np.eye(3))
         inertia = np.einsum("gf,gfi,gfi->g", self.weights, tangents, tangents)[:, None]
         moment = np.einsum("gf,gfi,gfi->g", self.weights, tangents, self.slip)[:, None]
@@ -114,12 +107,8 @@ class Motion:
         force, line, weights = (each[PIECE:] - each[:-PIECE] for each in sums)
         middles = self.attitude[(PIECE + 1) * GROUP // 2 :: GROUP][: len(force)]
         rows, spread = support.sum() + 1e-9, (stance * norm(places - centre[:, None])).sum()
-        return (
-            applied(middles.swapaxes(1, 2), unit(force) - unit(line)),
-            weights,
-            norm(lever).sum() / rows,
-            spread / rows,
-        )
+        imbalance = applied(middles.swapaxes(1, 2), unit(force) - unit(line))
+        return imbalance, weights, norm(lever).sum() / rows, spread / rows
 
     def ground(self, flat: bool, guess: Array) -> Array:
         """Its normal in the IMU frame, by flat soles, or by the lines between loaded feet as far as they tell it."""
@@ -155,9 +144,7 @@ def _lowest(window: Window, places: Array, up: Array) -> Array:
     """Equal weights for the lowest foot and those that move as it does, unless the robot is in flight."""
     velocity = np.gradient(places, axis=0) / window.dt[:, None, None]
     lowest = velocity[np.arange(len(places)), (places @ up).argmin(axis=1), None]
-    down, force = (
-        norm(velocity - lowest) < STILL + 0.2 * norm(lowest),
-        norm(window.delta_velocity) / window.dt,
-    )
+    down = norm(velocity - lowest) < STILL + 0.2 * norm(lowest)
+    force = norm(window.delta_velocity) / window.dt
     carried = (force >= 0.5 * force.mean()) | (window.measured * window.loads.sum(axis=1) > CARRIED)
     return np.asarray(down / down.sum(axis=1, keepdims=True) * carried[:, None])

@@ -76,10 +76,9 @@ class Fit:
 
     def variations(self) -> tuple[float, float]:
         """How much the velocity departs from a smooth curve: by the IMU, and by the legs."""
-        by_imu, by_legs = (
-            self.motion.detrended(each)[1] for each in (self.motion.integral, self.motion.velocity)
-        )
-        return typical(norm(by_imu), self.motion.weights), typical(norm(by_legs), self.motion.weights)
+        motion = self.motion
+        by_imu, by_legs = motion.detrended(motion.integral)[1], motion.detrended(motion.velocity)[1]
+        return typical(norm(by_imu), motion.weights), typical(norm(by_legs), motion.weights)
 
     def altered(self, window: Window) -> Work["Fit"]:
         """The fit of the same rows under a hypothesis."""
@@ -92,13 +91,10 @@ class Fit:
         """A loaded foot neither slips nor turns, gravity has its size, and it stays put in the gyro's frame."""
         motion, window, speed, weights = self.motion, self.window, self.speed, self.motion.weights
         pivot, yaw = (motion.spin @ motion.up)[..., None], (motion.gyro @ motion.up)[..., None]
-        slip, roll = (
-            Residual(motion.slip, weights, 0.005, 2.0),
-            Residual(motion.spin - pivot * motion.up, weights, 0.02),
-        )
-        tilting, self.turning = (
-            typical(norm(each), weights) for each in (motion.gyro - yaw * motion.up, yaw)
-        )
+        slip = Residual(motion.slip, weights, 0.005, 2.0)
+        roll = Residual(motion.spin - pivot * motion.up, weights, 0.02)
+        tilting = typical(norm(motion.gyro - yaw * motion.up), weights)
+        self.turning = typical(norm(yaw), weights)
         jumps = norm(np.diff(window.delta_velocity / window.dt[:, None], axis=0))
         blur = float(norm(np.maximum(window.dt[1:] - GAP_S, 0.0) * jumps))
         self._add(

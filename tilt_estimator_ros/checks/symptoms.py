@@ -20,15 +20,11 @@ DEAD = 0.03
 def lost_reading(fit: Fit) -> str:
     """The first that a window shows, in words. A step moves every axis of an IMU, and both legs."""
     robot, window, motion = fit.robot, fit.window, fit.motion
-    imu, readings = (
-        robot.topic("imu"),
-        np.hstack([window.delta_angle, window.delta_velocity]) / window.dt[:, None],
-    )
-    limits = window.peaks.max(axis=0)
-    clipped = ((window.peaks == limits).mean(axis=0) > CLIPPED_SHARE) & (limits > LEAST_RANGES)
-    for axis in np.flatnonzero(clipped & (np.abs(np.abs(readings) - limits).mean(axis=0) > 0.05 * limits))[
-        ::-1
-    ]:
+    imu, limits = robot.topic("imu"), window.peaks.max(axis=0)
+    readings = np.hstack([window.delta_angle, window.delta_velocity]) / window.dt[:, None]
+    reached = ((window.peaks == limits).mean(axis=0) > CLIPPED_SHARE) & (limits > LEAST_RANGES)
+    varies = np.abs(np.abs(readings) - limits).mean(axis=0) > 0.05 * limits
+    for axis in np.flatnonzero(reached & varies)[::-1]:
         sensor, unit = ("gyro", "rad/s") if axis < 3 else ("accelerometer", "m/s^2")
         text = f"{imu}: the {sensor}'s {'xyz'[axis % 3]} axis is clipped at {limits[axis]:.3g} {unit}"
         return f"{text}: against clipping, choose a wider range, or damp the vibration"

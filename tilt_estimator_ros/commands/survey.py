@@ -12,7 +12,7 @@ from ..checks.pose import PoseCheck
 from ..core.contacts.support import CARRIED
 from ..core.estimate import Status
 from ..core.snapshot import Snapshot
-from ..core.status import DISAGREE, HANGS, REJECTED, UNSUPPORTED
+from ..core.status import DISAGREE, REJECTED, UNSUPPORTED
 from ..inputs.problems import Problem, printable
 from ..inputs.stream import SECOND, Queued, Stream
 from ..pipeline import RECOVERING, Pipeline
@@ -24,7 +24,8 @@ STARTING_S = 1.5
 """So long may be spent converging."""
 SOUND, USABLE = 0.9, 0.5
 """The share of the samples after that which must be good, for no warning and for no error."""
-HANDLED = (UNSUPPORTED, HANGS, REJECTED, CARRIED, DISAGREE, "converging")
+HANDLED = (UNSUPPORTED, REJECTED, CARRIED, DISAGREE, "the legs' torques", "the torques of", "converging")
+"""How the reasons begin that a robot may give while it is hoisted, wheeled or sat down."""
 
 
 class Survey:
@@ -90,10 +91,9 @@ class Survey:
         if self._reasons:
             why = f"most often: {self._worded[self._reasons.most_common(1)[0][0]]}"
         # The estimate is rightly lost while the robot is handled, if it was good and the set-up is under no suspicion.
-        sound = self.statuses[Status.GOOD] and not self.pipeline.checks.diagnosis.misfits
-        handled = sum(
-            count for kind, count in self._reasons.items() if sound and self._worded[kind].startswith(HANDLED)
-        )
+        suspect = self.pipeline.checks.diagnosis.misfits or self.pipeline.estimator.contacts.fault
+        lost = sum(count for kind, count in self._reasons.items() if self._worded[kind].startswith(HANDLED))
+        handled = lost if self.statuses[Status.GOOD] and not suspect else 0
         if self.statuses[Status.GOOD] <= USABLE * (self.statuses.total() - self._excused - handled):
             self.problems.append(Problem("error", f"the estimate is mostly degraded or missing; {why}"))
         elif share < SOUND:

@@ -63,10 +63,8 @@ class Calibration:
             information, gradients = self._of_the_feet(residuals, slopes)
             assumed, gradient = _of_gravity(residuals, slopes)
             assumed += np.eye(len(basis.T))
-            inverse, totals = (
-                np.linalg.inv(information + assumed),
-                np.array([each.sum(axis=0) for each in gradients]),
-            )
+            inverse = np.linalg.inv(information + assumed)
+            totals = np.array([each.sum(axis=0) for each in gradients])
             values -= basis @ inverse @ (totals.sum(axis=0) + gradient + free.T @ (values / PRIOR))
         # A sandwich estimate, from the scatter of the gradients between seconds and between windows.
         seconds = np.vstack([np.add.reduceat(each, range(0, len(each), CLUSTER)) for each in gradients])
@@ -125,8 +123,6 @@ def _of_gravity(residuals: list[Array], slopes: list[Array]) -> tuple[Array, Arr
 
 def _resting(motion: Motion) -> Array:
     """The weights of the groups around which the robot is at rest. Only then is a foot held not to turn."""
-    speeds = (
-        np.maximum(norm(motion.velocity), norm(motion.gyro - motion.spin)) * (motion.weights > 0.0)
-    ).max(axis=1)
-    around = sliding_window_view(np.pad(speeds, 2, mode="edge"), 5).max(axis=1)
+    speeds = np.maximum(norm(motion.velocity), norm(motion.gyro - motion.spin)) * (motion.weights > 0.0)
+    around = sliding_window_view(np.pad(speeds.max(axis=1), 2, mode="edge"), 5).max(axis=1)
     return np.asarray(motion.weights * (around < AT_REST)[:, None])

@@ -35,9 +35,10 @@ def exact_ones(robot: Robot, fit: Fit) -> Iterator[Hypothesis]:
     """Where both sensors have two axes negated, it is the mounting."""
 
     def mapping(name: str, sensor: str, matrix: Array, words: str, cure: str, penalty: float) -> Hypothesis:
-        text = f"{robot.topic('imu')}: the {words}"
+        text = f"{topic}: the {words}" + ("" if cure else "; mend that in the driver")
         return exact(name, lambda window: _mapped(window, sensor, matrix), text, cure, penalty)
 
+    topic = robot.topic("imu")
     for sensor, factor, words in (each for each in _UNITS if each[0] in _scalable(fit)):
         cure = _scale_cure(robot, sensor, factor, 6)
         yield mapping(_unit(sensor), sensor, factor * np.eye(3), f"{sensor} {words}", cure, 0.0)
@@ -45,24 +46,17 @@ def exact_ones(robot: Robot, fit: Fit) -> Iterator[Hypothesis]:
     for first, second in combinations(range(3), 2):
         pair, exchanged = f"{'xyz'[first]} and {'xyz'[second]} axes", np.eye(3)
         exchanged[[first, second]] = exchanged[[second, first]]
-        changes |= {
-            f"{pair} are exchanged": exchanged,
-            f"{pair} are negated": np.diag(2.0 * np.diag(exchanged) - 1.0),
-        }
+        changes[f"{pair} are exchanged"] = exchanged
+        changes[f"{pair} are negated"] = np.diag(2.0 * np.diag(exchanged) - 1.0)
     for sensor, (change, matrix) in product(_FIELDS, changes.items()):
-        if sensor != "IMU" or np.linalg.det(matrix) < 0.0:
-            alike = ", in the gyro and the accelerometer alike, so its frame is left-handed" * (
-                sensor == "IMU"
-            )
-            words = f"{sensor}'s {change}"
-            penalty = RARER if "axes" in change else RARE
-            yield mapping(
-                f"that the {words}", sensor, matrix, f"{words}{alike}; mend that in the driver", "", penalty
-            )
+        words, penalty = f"{sensor}'s {change}", RARER if "axes" in change else RARE
+        if sensor != "IMU":
+            yield mapping(f"that the {words}", sensor, matrix, words, "", penalty)
+        elif np.linalg.det(matrix) < 0.0:
+            alike = "in the gyro and the accelerometer alike, so its frame is left-handed"
+            yield mapping(f"that the {words}", sensor, matrix, f"{words}, {alike}", "", penalty)
     words = "accelerometer lacks the turning term, the angular velocity times the velocity"
-    text = (
-        f"{robot.topic('imu')}: the {words}: a simulator must differentiate the velocity in the world's frame"
-    )
+    text = f"{topic}: the {words}: a simulator must differentiate the velocity in the world's frame"
     yield exact(f"that the {words}", lambda window: replace(window, turning_term=True), text)
 
 
