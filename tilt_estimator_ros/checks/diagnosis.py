@@ -9,11 +9,12 @@ from . import symptoms
 from .arrays import Work
 from .isolation import CLEARLY, Explanation, isolate, refutes, support
 from .residuals import Fit
+from .tolerances import GROSS
 
 KEPT, TRIED = 12, 6
 """So many windows of motion are kept, and as many of rest. A search takes the few that tell most."""
 FIRST_PAUSE, LONGEST_PAUSE = 2.5, 60.0
-"""A search is due once the test ratios of the windows that misfit add up to this. It doubles each time."""
+"""A search is due once the misfitting windows' test ratios, each up to GROSS, add up to this. It then doubles."""
 
 
 class Diagnosis:
@@ -47,7 +48,7 @@ class Diagnosis:
 
     def add(self, fit: Fit) -> Work[None]:
         """Take a window that overlaps no other."""
-        explanation, misfit = self._explanation, fit.ratio * (fit.ratio > 1.0)
+        explanation, misfit = self._explanation, min(fit.ratio, GROSS) * (fit.ratio > 1.0)
         undone = (yield from explanation.undone(fit)) if explanation else fit
         if explanation and explanation.confirmed:
             refuted = refutes(fit, undone) and not fit.gross
