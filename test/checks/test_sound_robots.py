@@ -7,9 +7,9 @@ import pytest
 import quadruped
 from acrobatics import Flip, LieDown, Sprint
 from handling import Pivoting
-from miswired import SOURCES, Outcome, changed, late, log_of, log_of_run, turned, walk
+from miswired import SOURCES, Outcome, changed, configured, late, log_of, log_of_run, turned, walk
 from scipy.spatial.transform import Rotation
-from stilts import QUADRUPED, Motion
+from stilts import QUADRUPED, G, Motion
 from wire import Played, messages_of, nanoseconds, spoil
 
 from tilt_estimator_ros.checks.arrays import finished
@@ -89,7 +89,7 @@ USUAL = {
 @pytest.mark.parametrize("error", USUAL)
 def test_a_usual_error_is_at_most_a_note_that_points_to_calibrate(error, source):
     log = USUAL[error](walk(13.0, 1.0, 1.6))
-    outcome = Outcome(replace(log, parameters=log.parameters.updated({"contact.source": source})))
+    outcome = Outcome(configured(log, {"contact.source": source}))
     assert [line for line in outcome.said if not (line.startswith("warning") and "calibrate" in line)] == []
     assert not any("Set " in line for line in outcome.said)
     assert outcome.good[outcome.time > 3.0].mean() > 0.85
@@ -106,6 +106,23 @@ def test_a_gyro_that_is_noisy_on_two_axes_gets_no_scale(noise):
     log = walk(13.0, 1.0, 1.6)
     shaken = changed("gyro", lambda v: v + np.random.default_rng(0).normal(0.0, noise, v.shape), [0, 1])(log)
     assert not any("Set " in line or "scale" in line for line in Outcome(shaken).said)
+
+
+def test_heels_that_rest_on_the_floor_are_no_turned_sensor():
+    motion = LieDown(9.0, 100.0)
+    run = motion.sample().noisy(force=1.0)
+    run.wrenches[:, :, 0] += 0.25 * motion.mass * G * motion.lying(run.time)[:, None]
+    lying = log_of_run(run, "wrench")
+    signals = ("time", "gyro", "accel", "joints", "wrenches", "efforts")
+    assert Outcome(replace(lying, **{name: getattr(lying, name)[600:] for name in signals})).said == []
+
+
+@pytest.mark.parametrize("source", SOURCES)
+def test_a_trot_on_ball_feet_with_an_accelerometer_that_reads_low_is_no_error(source):
+    log = log_of(quadruped.simulate(quadruped.trot, 7.0).with_noise(0.003, 0.03, accel_bias=[0.0, 0.0, -0.3]))
+    outcome = Outcome(configured(log, {"contact.source": source}))
+    assert [line for line in outcome.said if "calibrate" not in line] == []
+    assert outcome.good[outcome.time > 3.0].all()
 
 
 def test_ball_feet_pass_and_a_reversed_knee_is_named_on_them():

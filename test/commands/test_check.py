@@ -32,6 +32,15 @@ def test_the_shared_recordings_pass_and_are_good(name, capsys):
 
 
 @needs_recordings
+@pytest.mark.parametrize(
+    ("name", "source"), [("go2_real_a", "wrench"), ("go2_real_b", "kinematics"), ("go2_real_rise", "effort")]
+)
+def test_a_real_go2_passes_with_no_advice(name, source, capsys):
+    assert main(["check", *setup_arguments(RECORDINGS / name), "--set", f"contact.source={source}"]) == 0
+    assert "    set " not in capsys.readouterr().out
+
+
+@needs_recordings
 def test_raw_counts_bring_advice_on_the_forces_alone_with_which_the_bag_passes(capsys):
     assert main(["check", *setup_arguments(RECORDINGS / "go1_raw")]) == 1
     text = capsys.readouterr().out
