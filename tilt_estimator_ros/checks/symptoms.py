@@ -20,28 +20,23 @@ DEAD = 0.03
 def lost_reading(fit: Fit) -> str:
     """The first that a window shows, in words. A step moves every axis of an IMU, and both legs."""
     robot, window, motion = fit.robot, fit.window, fit.motion
-    imu, readings = (
-        robot.topic("imu"),
-        np.hstack([window.delta_angle, window.delta_velocity]) / window.dt[:, None],
-    )
-    limits = window.peaks.max(axis=0)
-    clipped = ((window.peaks == limits).mean(axis=0) > CLIPPED_SHARE) & (limits > LEAST_RANGES)
-    for axis in np.flatnonzero(clipped & (np.abs(np.abs(readings) - limits).mean(axis=0) > 0.05 * limits))[
-        ::-1
-    ]:
+    imu, limits = robot.topic("imu"), window.peaks.max(axis=0)
+    readings = np.hstack([window.delta_angle, window.delta_velocity]) / window.dt[:, None]
+    reached = ((window.peaks == limits).mean(axis=0) > CLIPPED_SHARE) & (limits > LEAST_RANGES)
+    varies = np.abs(np.abs(readings) - limits).mean(axis=0) > 0.05 * limits
+    for axis in np.flatnonzero(reached & varies)[::-1]:
         sensor, unit = ("gyro", "rad/s") if axis < 3 else ("accelerometer", "m/s^2")
         text = f"{imu}: the {sensor}'s {'xyz'[axis % 3]} axis is clipped at {limits[axis]:.3g} {unit}"
         return f"{text}: against clipping, choose a wider range, or damp the vibration"
     if fit.striding and not limits[:3].any():
         return f"{imu}: the gyro reads nothing as the robot moves: the driver leaves it empty, or imu.gyro_scale is 0"
+    weightless = norm(readings[:, 3:].mean(axis=0)) < 0.07 * GRAVITY  # No unit makes gravity less than 1.
     for sensor, spread in zip(("gyro", "accelerometer"), readings.std(axis=0).reshape(2, 3), strict=True):
         least = 0.5 * DEAD if fit.on_feet and motion.stepping else 1e-9  # Other motions may keep to a plane.
         dead = [f"{'xyz'[axis]} axis" for axis in np.flatnonzero(spread < least * spread.max())]
-        if dead and fit.striding:
+        if dead and (fit.striding or (weightless and sensor != "gyro")):
             return f"{imu}: the {sensor}'s {' and its '.join(dead)} is dead: it does not change as the robot moves"
-    if (
-        norm(window.delta_velocity.sum(axis=0)) < 0.07 * GRAVITY * window.dt.sum()
-    ):  # No unit makes it less than 1.
+    if weightless:
         text = f"{imu}: the mean acceleration is next to nothing: it looks as if gravity has been removed"
         return f"{text}; point imu.topic at the driver's raw data"
     if not motion.stepping:
