@@ -102,7 +102,7 @@ class Pipeline:
         self._emit(stamp, snapshot)
         if sample.joints is not None and self.lineup.complete:
             self._record(elapsed, sample, snapshot)
-        if self.checks.busy and not self._worked <= elapsed < self._worked + SLICE_S:
+        if self.checks.busy and not self._worked <= elapsed < self._worked + 0.975 * SLICE_S:
             self.checks.work(elapsed - self._worked)
             self._worked = elapsed
 

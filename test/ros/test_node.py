@@ -144,9 +144,7 @@ def test_it_names_an_absent_input_a_wrong_unit_and_garbage_and_lives_on(robot):
     odometry = robot.listen("tilt_estimator/odom", ODOMETRY)
     robot.connect(STREAM)
     robot.play([each.changed(raw=each.data[:28]) for each in STREAM[:4]])
-    # A fault is confirmed on a second window, which STREAM is too short to hold.
-    longer = messages_of(Motion(4.0, 200.0, stand=0.5, chest=True, turn_rate=0.3).sample().noisy(bias=0.01))
-    robot.play(spoil(longer, "imu", mapped(lambda values: values / [1, 1, 1, G, G, G])), answers=odometry)
+    robot.play(spoil(STREAM, "imu", mapped(lambda values: values / [1, 1, 1, G, G, G])), answers=odometry)
     until(lambda: "imu.accel_scale: 9.80665" in robot.log)
     assert "not a readable sensor_msgs/msg/JointState" in robot.log
     assert "good" not in [each.data for each in status()]

@@ -19,7 +19,7 @@ from .residuals import WINDOW_S, Fit, fit_of
 from .robot import Robot
 
 ROWS, LEAST_ROWS = round(WINDOW_S / ROW_S), 30
-SLICE_S = 0.0039
+SLICE_S = 0.004
 """The checks get one slice of work in this much of the samples' time."""
 OFTEN = 10
 """Until the set-up is proven, the latest window is looked at after every so many rows."""
@@ -32,8 +32,8 @@ class Checks:
         self.robot = robot = Robot(kinematics, parameters)
         self._problems, self.diagnosis, self._forces = problems, Diagnosis(), Forces(robot)
         self._rows: deque[list[float]] = deque(maxlen=ROWS + 1)
-        self._fresh = 0
-        """The rows that the diagnosis has not had."""
+        self._fresh, self._credit = 0, 0.0
+        """The rows that the diagnosis has not had, and the part of a slice that is owed."""
         self._judging: deque[Work[None]] = deque()
         self._searching: Work[None] | None = None
         self._torques: Problem | None = None
@@ -65,8 +65,9 @@ class Checks:
 
     def work(self, seconds: float = SLICE_S) -> None:
         """Do the slices that this much of the samples' time allows, and two at most."""
+        slices, self._credit = divmod(self._credit + min(max(seconds / SLICE_S, 1.0), 2.0), 1.0)
         with np.errstate(all="ignore"):
-            for _ in range(1 if seconds < 2.0 * SLICE_S else 2):
+            for _ in range(int(slices)):
                 if self._judging and not advanced(self._judging[0]):
                     self._judging.popleft()
                 elif not self._judging and self._searching and not advanced(self._searching):
