@@ -41,10 +41,13 @@ class Diagnosis:
         return any(fit.proves for fit in self._moving)
 
     @property
-    def misfits(self) -> list[Fit]:
-        """The windows of steps that are clearly unlike a sound robot's, unless it is proven."""
-        steps = [] if self.proven else [fit for fit in self._moving if fit.striding]
-        return [fit for fit in steps if fit.worst > CLEARLY and not fit.window.assumed]
+    def unproven_steps(self) -> list[Fit]:
+        """The windows in which the legs stepped, if none has proven the set-up."""
+        return [] if self.proven else [fit for fit in self._moving if fit.striding]
+
+    @property
+    def _misfits(self) -> list[Fit]:
+        return [fit for fit in self.unproven_steps if fit.worst > CLEARLY and not fit.window.assumed]
 
     def add(self, fit: Fit) -> Work[None]:
         """Take a window that overlaps no other."""
@@ -83,12 +86,12 @@ class Diagnosis:
             self.findings, self._symptom, self._explanation = [Problem("error", lost[-1])], True, None
             return
         found = yield from isolate(fits, self._sound_alarm)
-        if self.misfits[1:] and not (found and found.confirmed) and fits[0].robot.source != "wrench":
+        if self._misfits[1:] and not (found and found.confirmed) and fits[0].robot.source != "wrench":
             # These sources find the feet through the very wiring that may be wrong.
             for index, fit in enumerate(fits):
                 fits[index] = yield from fit.altered(replace(fit.window, assumed=True))
             found = yield from isolate(fits, self._sound_alarm)
-        self.alarm, misfits = "", self.misfits
+        self.alarm, misfits = "", self._misfits
         if found and found.confirmed and (found.harmful or not self._symptom):
             self.findings, self._symptom = found.findings(), False
         elif self._symptom or (self._explanation and self._explanation.confirmed):

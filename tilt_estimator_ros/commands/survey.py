@@ -24,8 +24,9 @@ STARTING_S = 1.5
 """So long may be spent converging."""
 SOUND, USABLE = 0.9, 0.5
 """The share of the samples after that which must be good, for no warning and for no error."""
-HANDLED = (UNSUPPORTED, REJECTED, CARRIED, DISAGREE, "the legs' torques", "the torques of", "converging")
-"""How the reasons begin that a robot may give while it is hoisted, wheeled or sat down."""
+HANDLED = (UNSUPPORTED, CARRIED, "the legs' torques", "the torques of")
+DISTURBED = (REJECTED, DISAGREE, "converging")
+"""How the reasons begin for which an estimate is rightly lost in handling. Wrong wiring gives the second kind too."""
 
 
 class Survey:
@@ -90,10 +91,9 @@ class Survey:
         why = f"last: {self.pipeline.reason}"
         if self._reasons:
             why = f"most often: {self._worded[self._reasons.most_common(1)[0][0]]}"
-        # The estimate is rightly lost while the robot is handled, if it was good and the set-up is under no suspicion.
-        suspect = self.pipeline.checks.diagnosis.misfits or self.pipeline.estimator.contacts.fault
-        lost = sum(count for kind, count in self._reasons.items() if self._worded[kind].startswith(HANDLED))
-        handled = lost if self.statuses[Status.GOOD] and not suspect else 0
+        excuses = HANDLED if self.pipeline.checks.diagnosis.unproven_steps else HANDLED + DISTURBED
+        lost = sum(count for kind, count in self._reasons.items() if self._worded[kind].startswith(excuses))
+        handled = lost if self.statuses[Status.GOOD] and not self.pipeline.estimator.contacts.fault else 0
         if self.statuses[Status.GOOD] <= USABLE * (self.statuses.total() - self._excused - handled):
             self.problems.append(Problem("error", f"the estimate is mostly degraded or missing; {why}"))
         elif share < SOUND:

@@ -63,7 +63,7 @@ def exact_ones(robot: Robot, fit: Fit) -> Iterator[Hypothesis]:
 def fitted_ones(robot: Robot, fit: Fit) -> Iterator[Hypothesis]:
     """A scale is fitted by its logarithm."""
     yield _scale(fit, "accelerometer", None, log(GRAVITY / (norm(fit.motion.gravity) + 1e-9)))
-    yield from (_bias(robot, sensor, fit.motion.imu_up) for sensor in _PREFIXES)
+    yield from (_bias(fit, sensor) for sensor in _PREFIXES)
     yield from (_scale(fit, "gyro", None, start) for start in (0.0, -1.5, 1.5) if fit.moving)
     for sensor, axis in product(_scalable(fit), range(3)):
         # From no change, one step does not get far enough to tell a large error from a bias.
@@ -111,7 +111,8 @@ def _scale(fit: Fit, sensor: str, axis: int | None, start: float) -> Hypothesis:
     )
 
 
-def _bias(robot: Robot, sensor: str, up: Array) -> Hypothesis:
+def _bias(fit: Fit, sensor: str) -> Hypothesis:
+    robot, up = fit.robot, fit.motion.imu_up
     name, is_gyro = f"{_PREFIXES[sensor]}_offset", sensor == "gyro"
 
     def biases(values: Array) -> tuple[Array, Array]:
@@ -123,7 +124,9 @@ def _bias(robot: Robot, sensor: str, up: Array) -> Hypothesis:
         text += f"mostly on {'xyz'[np.abs(bias).argmax()]}"
         cure = f"{name}: {numbers(tuple((bias + robot.parameters[name]).tolist()))}"
         if not is_gyro:
-            return graded(_of_usual(bias, up), text, cure)
+            # At rest it cannot be told from a mounting, or from one axis's scale.
+            advice = "" if fit.moving else f"; record the robot walking to get {name}"
+            return graded(_of_usual(bias, up), text, "" if advice else cure, advice)
         text += f", and no more than {robot.parameters['gyro_bias.limit']:g} is learnt (gyro_bias.limit)"
         return Problem("error", text, cure) if norm(bias) > robot.gyro_bias else None
 
