@@ -125,7 +125,7 @@ def _bias(fit: Fit, sensor: str) -> Hypothesis:
         cure = f"{name}: {numbers(tuple((bias + robot.parameters[name]).tolist()))}"
         if not is_gyro:
             # At rest it cannot be told from a mounting, or from one axis's scale.
-            advice = "" if fit.moving else f"; record the robot walking to get {name}"
+            advice = "" if fit.speed > usual.STILL else f"; record the robot walking to get {name}"
             return graded(_of_usual(bias, up), text, "" if advice else cure, advice)
         text += f", and no more than {robot.parameters['gyro_bias.limit']:g} is learnt (gyro_bias.limit)"
         return Problem("error", text, cure) if norm(bias) > robot.gyro_bias else None

@@ -28,7 +28,7 @@ def turns(robot: Robot, fit: Fit) -> Iterator[Hypothesis]:
         angle = float(norm(pinocchio.log3(turn)))
         text = f"{robot.topic('imu')}: the IMU's mounting disagrees with the kinematics by {degrees(angle):.0f} degrees"
         size = max(angle / usual.HEADING, float(norm(turn @ measured - measured)) / usual.TILT)
-        if not fit.moving:
+        if fit.speed < usual.STILL:
             return graded(size, text, "", "; check imu.frame, and record the robot walking to get imu.rpy")
         return graded(
             size,
