@@ -126,7 +126,7 @@ class Checks:
             self._stepped |= fit.sound and fit.motion.stepping and self._torques is not None
             shown = {"rest": True, "motion": fit.moving, "turn": fit.turning > usual.WELL_EXCITED}
             self.confirmed |= {kind for kind in shown if shown[kind] and fit.sound}
-            if fit.gross and fit.weighted and not diagnosis.proven:
+            if diagnosis.contradicts(fit):
                 self._contradiction = symptoms.disagreement(fit)
             stood = diagnosis.findings
             yield from diagnosis.add(fit) if filed else [None]

@@ -49,6 +49,11 @@ class Diagnosis:
     def _misfits(self) -> list[Fit]:
         return [fit for fit in self.unproven_steps if fit.worst > CLEARLY and not fit.window.assumed]
 
+    def contradicts(self, fit: Fit) -> bool:
+        """Whether the latest window is far from any sound robot's, or clearly unlike it as two before it were."""
+        lasting = sum(each.worst > CLEARLY and each.weighted for each in self._moving) >= 2
+        return fit.weighted and not self.proven and (fit.gross or (lasting and fit.worst > CLEARLY))
+
     def add(self, fit: Fit) -> Work[None]:
         """Take a window that overlaps no other."""
         explanation, misfit = self._explanation, min(fit.ratio, GROSS) * (fit.ratio > 1.0)
