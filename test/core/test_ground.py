@@ -7,6 +7,8 @@ import pytest
 from acrobatics import Sprint
 from stilts import QUADRUPED, G, Motion, smooth
 
+from tilt_estimator_ros.core.ground import Ground
+
 TROT = {"feet": tuple(QUADRUPED.items()), "period": 0.5, "duty": 0.55, "speed": 0.6}
 
 
@@ -69,3 +71,23 @@ def test_a_ramp_is_kept_at_a_run_where_no_two_feet_are_down_together():
 
     motion = Uphill(7.0, 200.0, speed=1.0, period=0.7, duty=0.3, slope=0.052)
     assert abs(height_error(motion, "auto", give=0.0)) < 0.04
+
+
+@pytest.mark.parametrize("bias", [0.2, -0.2])
+def test_a_sprint_is_no_flight_of_stairs_though_the_tilt_is_a_degree_off(bias):
+    run = Sprint(10.0, 200.0, speed=4.0).sample().noisy(0.003, 0.03, accel_bias=np.array([bias, 0.0, 0.0]))
+    heights = {kind: run.estimate({"ground": kind})["position"][:, 2] for kind in ("any", "auto")}
+    drift = {kind: np.diff((z - run.position[:, 2])[[200, -1]]).item() for kind, z in heights.items()}
+    assert abs(drift["any"]) > 0.5
+    assert abs(drift["auto"]) < 0.2
+
+
+@pytest.mark.parametrize(
+    ("kind", "speed", "end"), [("auto", -0.06, -0.11), ("auto", 0.06, 0.6), ("any", -0.06, -0.6)]
+)
+def test_a_robot_on_its_knees_may_climb_but_does_not_sink_through_the_floor(kind, speed, end):
+    ground, height = Ground(kind, 2), 0.0
+    ground.climb_rate(height, False)
+    for _ in range(1000):
+        height += 0.01 * (speed + ground.lying_rate(height))
+    assert height == pytest.approx(end, abs=0.01)

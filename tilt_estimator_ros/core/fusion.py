@@ -244,6 +244,7 @@ class Fusion:
             [0.0 if support.others else foot.share * support.agreement for foot in support.feet],
         )
         slack = 0.0 if down and self._health.status is GOOD else 2.0 * t * self._sigmas.velocity
-        return (ground.climb_rate(height, False) if down else 0.0) + ground.drift_rate(
-            t, places, shares, slack
-        )
+        rate = ground.drift_rate(t, places, shares, slack)
+        if down:
+            rate += ground.climb_rate(height, False) if support.on_feet else ground.lying_rate(height)
+        return rate

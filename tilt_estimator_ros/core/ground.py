@@ -13,12 +13,19 @@ ON_THE_FLOOR: Final = 0.005
 
 
 class Ground:
-    """Both rates are speeds at which the odometry is to rise."""
+    """All rates are speeds at which the odometry is to rise."""
 
     def __init__(self, kind: str, feet: int) -> None:
         self._level, self._lost = kind == "level", False
         self.floor: float | None = None
         self._footholds = Footholds(feet) if kind == "auto" else None
+
+    def lying_rate(self, height: float) -> float:
+        """Limbs that thrash make the height drift. A robot may climb on its knees, but not sink through the floor."""
+        if self.floor is None or not self._footholds or self._lost:
+            return self.climb_rate(height, False)
+        depth = self.floor - height - 2.0 * tuning.BODY_HEIGHT
+        return max(0.0, min(depth / LEVELLING_S, tuning.FASTEST_CLIMB))
 
     def climb_rate(self, height: float, hanging: bool) -> float:
         """Bring the anchor, or without support the lowest foot, from this height to the floor, if that is known.
@@ -80,15 +87,18 @@ class Footholds:
         self._runs = add_scaled(self._runs, weight, (x * x, x * y, y * y))
 
     def _close(self, foot: _Foot, foothold: Vector) -> None:
-        height, last, gate = foothold[2] - self._drift, foot.last, tuning.LEAST_STAIR + foot.slack
+        height, last, slack = foothold[2] - self._drift, foot.last, foot.slack
         foot.sum, foot.weight, foot.slack, foot.last = ZERO, 0.0, 0.0, foothold
         if last is None:
             foot.floor = foot.earlier_floor = height
             return
         (x, y, _), rise = sub(foothold, last), height - foot.floor
-        self._add_line((x, y, rise), 1e-3)  # It decides only where no two feet are ever down together.
+        run = sqrt(x * x + y * y)
+        gate = tuning.LEAST_STAIR + slack + tuning.LEG_ERROR * run
+        # This line decides only where no two feet are ever down together, and only by what flight cannot have added.
+        self._add_line((x, y, rise - max(-slack, min(rise, slack))), 1e-3)
         (xz, yz, _), (xx, xy, yy) = self._rises, self._runs
-        slope = (xz * x + yz * y) * sqrt(x * x + y * y) / (xx * x * x + 2.0 * xy * x * y + yy * y * y + 1e-12)
+        slope = (xz * x + yz * y) * run / (xx * x * x + 2.0 * xy * x * y + yy * y * y + 1e-12)
         if abs(rise) > gate:
             back = (
                 abs(height - foot.earlier_floor) < gate
