@@ -68,6 +68,52 @@ class Kicking(Hoisted):
         return position + kick, rotation, weight
 
 
+@dataclass
+class Harnessed(Acrobat):
+    """It walks from the start, with a harness that takes 40% of its weight."""
+
+    duration: float = 8.0
+    rate: float = 100.0
+    end: float = 0.0
+
+    def on_feet(self, t):
+        return 0.6 + 0.0 * t
+
+
+@dataclass
+class Lowered(Harnessed):
+    """It steps already as a gantry lets its weight onto its feet."""
+
+    end: float = 5.0
+
+    def on_feet(self, t):
+        return smooth((t - self.end + 1.5) / 1.5)
+
+
+@dataclass
+class Treading(Acrobat):
+    """It hangs from the start, and rocks as its legs go through a brisk walk on a floor that would be askew."""
+
+    duration: float = 10.0
+    rate: float = 100.0
+    stand: float = -2.0
+    speed: float = 1.2
+    period: float = 0.8
+
+    def base(self, t):
+        rocking = 0.3 * column(0.3 * np.sin(7.85 * t), 0.2 * np.sin(3.0 * t), np.sin(7.85 * t + 1.0))
+        return column(0.002 * np.sin(2.0 * t), 0.0, 1.1), Rotation.from_rotvec(rocking)
+
+    def foot(self, index, t):
+        (position, rotation), (place, turn, weight) = self.base(t), super().foot(index, t)
+        walked = self.path(t)[0] + column(0.012 * np.sin(15.7 * t), 0.0, 0.8)
+        askew = rotation * Rotation.from_rotvec([0.0, 0.25, 0.0]) * rotation.inv()
+        return position + askew.apply(place - walked), askew * turn, weight
+
+    def on_feet(self, t):
+        return 0.0 * t
+
+
 class OnACart(Handled):
     """It balances, and is wheeled 3 m."""
 

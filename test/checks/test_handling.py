@@ -2,7 +2,20 @@
 
 import numpy as np
 import pytest
-from handling import Cruising, Hoisted, InALift, Kicking, Leaning, OnACart, Rising, Sagging, Sitting
+from handling import (
+    Cruising,
+    Harnessed,
+    Hoisted,
+    InALift,
+    Kicking,
+    Leaning,
+    Lowered,
+    OnACart,
+    Rising,
+    Sagging,
+    Sitting,
+    Treading,
+)
 from miswired import SOURCES, Outcome, checked, log_of_run
 
 CASES = {
@@ -18,6 +31,9 @@ CASES = {
     "leaning": Leaning(),
     "leaning from the start": Leaning(start=-2.0),
     "rising": Rising(),
+    "in a harness": Harnessed(),
+    "put down as it steps": Lowered(),
+    "put down as it steps, out of phase": Lowered(end=4.7),
 }
 
 
@@ -48,6 +64,13 @@ def test_check_passes(case, source, tmp_path, capsys):
     run = type(CASES[case])(duration=9.0, start=2.0, end=10.0).sample().noisy(force=1.0)
     assert checked(run, source, tmp_path) == 0
     assert "    set " not in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("source", ["wrench", "effort"])
+def test_a_walk_in_the_air_is_not_good_and_is_no_evidence_against_the_imu(source):
+    outcome = Outcome(log_of_run(Treading().sample().noisy(bias=0.002, encoders=1e-4, force=1.0), source))
+    assert [line for line in outcome.said if "imu" in line or "Set " in line] == []
+    assert not outcome.good.any()
 
 
 def test_a_bag_in_which_the_robot_never_stands_cannot_pass(tmp_path, capsys):

@@ -188,7 +188,9 @@ def test_weight_alone_only_warns(factor):
     outcome = Outcome(changed("wrenches", lambda v: factor * v)(walk(5.0, turn=0.2)))
     (problem,) = outcome.problems
     assert problem.severity == "warning"
-    assert settings_of(problem) == {"mass": pytest.approx(58.0 * factor, rel=0.02)}
+    assert float(problem.text.split()[3]) == pytest.approx(58.0 * 9.81 * factor, rel=0.02)
+    # Too little may be a harness, for which a smaller mass would be wrong.
+    assert settings_of(problem) == ({"mass": pytest.approx(58.0 * factor, rel=0.02)} if factor > 1.0 else {})
     assert outcome.good[outcome.time > 1.2].all()
 
 

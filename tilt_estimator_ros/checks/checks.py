@@ -137,21 +137,24 @@ class Checks:
         found, torques = self.diagnosis.findings, self._torques
         # Wrong wiring makes the torques look wrong too, and so does anything else that carries the robot.
         miswired = self.diagnosis.alarm or any(each.severity == "error" for each in found)
-        doubtful = miswired or (
-            not self._stepped and any(word in str(torques) for word in ("scale", "reversed"))
-        )
+        doubtful = miswired or (not self._stepped and _inferred(torques))
         verdicts |= dict(zip(("mistake", "second mistake"), [*found, None, None], strict=False))
         for kind, problem in (verdicts | {"torques": None if doubtful else torques}).items():
             if problem and problem != self.findings.get(kind):
                 self.findings[kind] = problem
                 self._problems.note(kind, problem)
             elif not problem and kind in self.findings:
-                del self.findings[kind]
                 # A sensor may come back to life. Any other finding that goes was mistaken.
-                ended = kind.endswith("dead") or (kind == "torques" and not torques)
+                lost = not _inferred(self.findings.pop(kind)) and kind == "torques" and not torques
+                ended = lost or kind.endswith("dead")
                 (self._problems.passed if ended else self._problems.withdraw)(kind)
         errors = (each.text for each in self.findings.values() if each.severity == "error")
         self.fault = next(errors, self.diagnosis.alarm or self._contradiction)
+
+
+def _inferred(torques: Problem | None) -> bool:
+    """Whether it is a sign or a scale, which rests on the legs' carrying the robot."""
+    return torques is not None and ("weight" in torques.text or "reversed" in torques.text)
 
 
 def _is_evidence(fit: Fit) -> bool:

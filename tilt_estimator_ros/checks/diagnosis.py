@@ -50,8 +50,8 @@ class Diagnosis:
         return [fit for fit in self.unproven_steps if fit.worst > CLEARLY and not fit.window.assumed]
 
     def contradicts(self, fit: Fit) -> bool:
-        """Whether the latest window is far from any sound robot's, or clearly unlike it as two before it were."""
-        lasting = sum(each.worst > CLEARLY and each.weighted for each in self._moving) >= 2
+        """Whether the latest window is far from any sound robot's, or clearly unlike it as the last two were."""
+        lasting = sum(each.worst > CLEARLY and each.weighted for each in [*self._moving][-2:]) == 2
         return fit.weighted and not self.proven and (fit.gross or (lasting and fit.worst > CLEARLY))
 
     def add(self, fit: Fit) -> Work[None]:
@@ -102,8 +102,8 @@ class Diagnosis:
         elif self._symptom or (self._explanation and self._explanation.confirmed):
             return
         elif sum(1 + fit.gross for fit in misfits) >= 4:
-            # With nothing to show that the feet carry the robot, it may hang and kick.
-            severity = "error" if any(fit.weighted for fit in misfits) else "warning"
+            # Only force sensors can show that it does not hang and kick: the torques of that pass for a load.
+            severity = "error" if any(fit.weighted and fit.robot.sensed for fit in misfits) else "warning"
             self.findings = [Problem(severity, symptoms.unexplained(misfits))]
         self._explanation = found if found and found.harmful else None
 

@@ -34,7 +34,8 @@ class Forces:
         self._standing: Verdicts = {}
         self._alone = np.zeros((2, len(robot.feet)))
         """For each foot, while it carried the robot alone: the integrals of the accelerometer and of its load."""
-        self._most = 0.0
+        self._most = self._full = 0.0
+        """The most that the feet have carried: over a window, in weights, and at the height of a step, in N."""
         self.unloaded: Problem | None = None
         """What to say in the end, if the feet have never carried the robot. Until then, it may only be hanging."""
 
@@ -126,14 +127,19 @@ class Forces:
         """Whichever foot carries the robot alone reads its mass times its acceleration."""
         robot, loads = self._robot, norm(fit.window.forces)
         down = loads > LIFTED * loads.max(axis=0)
-        alone = down & (down.sum(axis=1, keepdims=True) == 1)
-        if alone.any() and fit.motion.stepping:
+        # A robot that is put down steps ever harder, so only the steps since it reached its full load compare.
+        if (full := min(float(np.quantile(loads.sum(axis=1), 0.9)), robot.weight)) > usual.MASS * self._full:
+            self._full, self._alone = full, 0.0 * self._alone
+        since = np.maximum.accumulate(loads.sum(axis=1, keepdims=True)) > self._full / usual.MASS
+        alone = down & since & (down.sum(axis=1, keepdims=True) == 1)
+        if alone.any() and fit.motion.stepping and _planted(fit):
             sums = norm(fit.window.delta_velocity) @ alone, fit.window.dt @ (loads * alone)
             self._alone = 0.95 * self._alone + sums
         if self._alone[0].min() < GRAVITY:
             return None
         ratios = self._alone[1] / self._alone[0] * GRAVITY / robot.weight
-        if ratios.max() < UNEVEN * ratios.min():
+        if "even" in self._right or ratios.max() < UNEVEN * ratios.min():
+            self._right.add("even")
             return None
         index = int(np.abs(np.log(ratios)).argmax())
         foot, ratio = robot.feet[index], float(ratios[index] / np.median(np.delete(ratios, index)))
@@ -159,11 +165,12 @@ class Forces:
             self.unloaded = Problem("error", f"{text}, or {topics} were zeroed while it stood")
         # In any unit the sensors press steadily on the ground. Zeroed ones read noise, or small loads of either sign.
         pressing = forces[..., 2].sum(axis=1).mean() / robot.weight > 0.5 * ratio > 5e-4
-        stepping = pressing and steps(norm(forces)) and fit.window.dt.sum() > 0.9 * WINDOW_S
+        stepping = pressing and _planted(fit) and _steady(fit) and steps(norm(forces))
         if ratio < usual.CARRIED * self._most or not (stepping or ratio > WRONG_UNIT):
             return {}
         if min(least, 1.0 / usual.MASS) < ratio < WRONG_UNIT:
-            return {"weight": Problem("warning", text, f"mass: {ratio * robot.weight / GRAVITY:.4g}")}
+            cure = f"mass: {ratio * robot.weight / GRAVITY:.4g}"  # Not if less: it may walk in a harness.
+            return {"weight": Problem("warning", text, cure if ratio > 1.0 else "")}
         names = [f"{foot}.wrench_scale" for foot in robot.feet]
         cure = " and ".join(f"{name}: {parameters[name] / ratio:.4g}" for name in names)
         return {"weight": Problem("error", text, cure)}
@@ -179,6 +186,18 @@ class Forces:
         text += "robot holds a load or is pushed, or the URDF's masses are off, and so are ~/com and ~/dcm; "
         text += "if it is the IMU's mounting, `tilt-estimator calibrate` can fit it"
         return {"centre": Problem("warning", text) if apart > usual.CENTRE_OF_MASS else None}
+
+
+def _planted(fit: Fit) -> bool:
+    """Whether the feet are seen to stand on something. Those of a robot that hangs and kicks also feel forces."""
+    return fit.supported and fit.ratios["slip"] < usual.GROSS
+
+
+def _steady(fit: Fit) -> bool:
+    """Whether the feet bore as much in both halves of a whole window, unlike those of a robot that is put down."""
+    halves = np.array_split(norm(fit.window.forces).sum(axis=1), 2)
+    least, most = sorted(half.mean() for half in halves)
+    return bool(most < usual.MASS * least and fit.window.dt.sum() > 0.9 * WINDOW_S)
 
 
 def _carried(fit: Fit) -> float:

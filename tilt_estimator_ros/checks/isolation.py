@@ -56,6 +56,9 @@ def support(given: Fit, undone: Fit) -> float:
     """A window's evidence for a hypothesis: what it gains beyond the model's error, if little is left."""
     if not _explains(given, undone) or (given.moving and given.ratios["slip"] > 1.0 and not _agree(undone)):
         return 0.0
+    by_imu, by_legs = undone.variations()
+    if by_legs > CLEARLY * (by_imu + usual.CREEP):  # The IMU does not feel the steps, so they are in the air.
+        return 0.0
     return max(given.cost - undone.cost - _allowance(undone), 0.0)
 
 

@@ -48,9 +48,12 @@ def lost_reading(fit: Fit) -> str:
                 text = f"{robot.topic('joints')}: {robot.named([joint])} is stuck"
                 return f"{text}: it hardly moves, while its leg and its like in another leg do; check its encoder"
     by_imu, by_legs = fit.variations()
-    if (fit.weighted or fit.turning > usual.STILL) and by_imu < 0.1 * min(by_legs, usual.WELL_EXCITED):
-        text = f"{imu}: the accelerometer gives only gravity, and none of the steps"
-        return f"{text}: a simulator must add the IMU's own acceleration"
+    free = (
+        not window.measured.any() and fit.turning > usual.STILL
+    )  # With no load to go by, it is on no stand.
+    if (fit.weighted or free) and by_imu < 0.1 * min(by_legs, usual.WELL_EXCITED):
+        text = f"{imu}: the accelerometer gives only gravity, and none of the steps: "
+        return f"{text}{'they are in the air, or ' * free}a simulator must add the IMU's own acceleration"
     return ""
 
 
@@ -73,4 +76,5 @@ def unexplained(fits: list[Fit]) -> str:
     text = disagreement(fits[0])
     if 0 < len(unmoved := [joint for joint in robot.joints if not travel[joint]]) < len(robot.joints):
         text += f"; {robot.named(unmoved)} never moved, and may be stuck"
-    return f"{text}; no simple mistake explains it: check the URDF, and record the robot walking on a level floor"
+    text += "; no simple mistake explains it: the feet do not carry the robot, or the URDF is not its own"
+    return f"{text}; record it walking on a level floor"

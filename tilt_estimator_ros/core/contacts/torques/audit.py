@@ -133,7 +133,10 @@ class Audit:
             return
         self._fitted = self._fitted or (1.0 / SOUND < ratio < SOUND and spread < 0.5 * LOOSEST)
         if not (self._fitted and ratio > 0.0) and (fault := self._name_scale(ratio, spread)):
-            self._finding, self._signs = fault, as_given
+            # A unit is the same in both blocks. The load of a robot that is being put down is not.
+            least, most = sorted([abs(_regress(each.products, as_given)[0]) for each in (first, second)])
+            if not 0.0 < ratio < 1.0 or most < SOUND * least:
+                self._finding, self._signs = fault, as_given
         elif 1.0 / USABLE < ratio < USABLE and spread <= _regress(products, self._signs)[1]:
             self._finding, self._signs = None, as_given
 
@@ -146,8 +149,10 @@ class Audit:
         other = "the robot hangs or leans on something" if abs(ratio) < 1.0 else "the model is too light"
         text = f"the legs' torques are {size} what the robot's weight takes: "
         text += f"they are in another unit, such as amperes, or {other}"
-        severity = "warning" if ratio > 0.0 and factor < USABLE else "error"
-        return Fault(severity, text, f"contact.effort_scale: {_rounded(self._scale / ratio)}")
+        cure = f"contact.effort_scale: {_rounded(self._scale / ratio)}"
+        if ratio > 0.0 and factor < USABLE:
+            return Fault("warning", text, cure if ratio > 1.0 else "")  # It may walk in a harness.
+        return Fault("error", text, cure)
 
     def _listed(self, joints: list[int]) -> str:
         return ", ".join([self._names[joint] for joint in sorted(set(joints))])
@@ -155,7 +160,7 @@ class Audit:
 
 def _regress(products: Array, signs: Array) -> tuple[float, float]:
     """The ratio of the torques, with these signs, to what is needed; and its relative error, by what it leaves."""
-    need, shared = float(products[0, 0]), float(products[0, 1:].dot(signs))
+    need, shared = float(products[0, 0]) + 1e-12, float(products[0, 1:].dot(signs))
     explained, total = shared * shared / need, float(signs.dot(products[1:, 1:]).dot(signs))
     # The ratio takes up one of the six spare equations.
     return shared / need, sqrt(max(total - explained, 0.0) / (5.0 * explained)) if explained > 0.0 else 1e9
