@@ -21,6 +21,8 @@ endif
 
 # ROS's own pytest plugins do not load in a current pytest.
 export PYTEST_DISABLE_PLUGIN_AUTOLOAD := 1
+# The tests start many processes, each of which would parse the package anew.
+unexport PYTHONDONTWRITEBYTECODE
 RUN := PATH="$$(realpath "$(VENV)")/bin:$$PATH"
 COMPILE := $(RUN) python -m tilt_estimator_ros.compiling
 PYTEST := OPENBLAS_NUM_THREADS=1 $(RUN) python -m pytest
@@ -29,6 +31,7 @@ ON_ALL_CORES := -p xdist.plugin --numprocesses auto --maxprocesses 4 --dist load
 LIVE := test/demo test/launch_files test/ros
 # These follow long motions, which take minutes uncompiled.
 LONG := test/core/test_biases.py test/core/test_ground.py test/core/test_motions.py
+LONG += test/core/contacts/test_without_sensors.py test/inputs/test_field_faults.py test/inputs/test_pose.py
 
 .PHONY: demo compile test lint test-ros test-other-ros test-old-mypy setup-sim setup-dev
 .NOTPARALLEL:
