@@ -120,6 +120,17 @@ def test_a_makers_message_is_given_back_as_joint_states(tmp_path):
     assert "/joint_states" not in dict(bag_of(tmp_path / "plain"))
 
 
+def test_of_many_contacts_those_drawn_span_them_all(standing):
+    markers, snapshot = standing[0], estimated()[2]
+    hips = [("hips", (0.01 * index, 0.0, 0.0)) for index in range(8)]
+    snapshot.support.others = [*hips, ("shoulder", (0.6, 0.0, 0.0)), ("hand", (0.3, 0.5, 0.0))]
+    found = STORE.deserialize_cdr(markers.encode(STAMP, snapshot), MARKER_ARRAY).markers
+    drawn = [each.pose.position for each in found if each.ns == "contacts" and each.action == ADD]
+    places = {(each.x, each.y, each.z) for each in drawn}
+    assert len(places) == 6
+    assert {snapshot.estimate().placed(place) for _, place in snapshot.support.others[-2:]} < places
+
+
 def test_a_back_on_the_ground_is_drawn_and_is_named_in_the_report():
     run = LieDown(7.0, 100.0).sample()
     played = Played(run, messages_of(run))

@@ -43,4 +43,7 @@ def test_it_gives_the_global_pose_and_its_frame_and_goes_on_when_the_source_stop
 
     assert offline.status.value == "good"
     until(lambda: rows(diagnostics)[f"input {robot.namespace}/pose"][0].startswith(("stale", "no pose")))
+    assert any(
+        "listening to" in line and "pose" in line.split("listening to")[-1] for line in robot.log.splitlines()
+    )
     assert "goes on from the legs" in robot.log and robot.stop() == 0

@@ -8,7 +8,7 @@ from ..core.estimate import Status
 from ..core.snapshot import Snapshot
 from ..inputs.stream import SECOND
 from ..model.kinematics import Kinematics
-from ..model.vectors import GRAVITY, UP, ZERO, Vector, add_scaled, compose, rotate
+from ..model.vectors import GRAVITY, UP, ZERO, Vector, add_scaled, compose, norm, rotate, sub
 from ..settings.parameters import Parameters
 from .cdr import Template
 from .extent import Extent
@@ -95,7 +95,7 @@ class Markers(Encoder):
             pushed = rotate(compose(estimate.imu_orientation_xyzw, sole.turn), force)
             arrow = _arrow(FORCE_COLOUR, estimate.placed(sole.place), self._per_newton, pushed)
             values += [*time, ADD if down else DELETE, *arrow]
-        others = [estimate.placed(place) for _, place in snapshot.support.others]
+        others = _outline([estimate.placed(place) for _, place in snapshot.support.others])
         for number in range(OTHERS):
             down = number < len(others)
             values += [*time, ADD if down else DELETE, *(others[number] if down else ZERO), *FORCE_COLOUR]
@@ -124,6 +124,15 @@ class Markers(Encoder):
             if shape != TEXT:
                 _finish(template, "")
         return template
+
+
+def _outline(places: list[Vector]) -> list[Vector]:
+    """Those to draw, by farthest-point sampling, so that they span all that the robot rests on."""
+    chosen = places[:1]
+    for _ in range(min(len(places), OTHERS) - 1):
+        gaps = [min([norm(sub(place, each)) for each in chosen]) for place in places]
+        chosen.append(places[gaps.index(max(gaps))])
+    return chosen
 
 
 def _arrow(colour: Vector, start: Vector, length: float, along: Vector) -> list[float]:

@@ -139,8 +139,8 @@ class TiltEstimatorNode(Node):  # type: ignore[misc]
 
     def _listening(self) -> str:
         streams = self._pipeline.streams if self._pipeline else []
-        topics = [each.topic for each in streams if each.required] or ["robot_description"]
-        return f"listening to {', '.join(topics)}"  # replay.launch.py waits for these words.
+        topics = [each.topic for each in streams if each.required or each.parameter == "pose.topic"]
+        return f"listening to {', '.join(topics) or 'robot_description'}"  # replay.launch.py waits for these words.
 
     def _on_timer(self) -> None:
         with self._busy:

@@ -13,7 +13,7 @@ SPACING_S: Final = 0.075
 """Poses that come faster are skipped: their errors are alike, and the gyro and the legs fill in between."""
 SILENT_S: Final = 1.5
 MOST_WAITING: Final = 32
-SILENT: Final = f"no pose has come for {SILENT_S:g} s"
+SILENT: Final = f"no pose has come for over {SILENT_S:g} s"
 UNTIMELY: Final = f"the poses are over {tuning.LATEST_POSE_S:g} s late, or their stamps are on another clock"
 FROZEN: Final = "the pose repeats exactly while the robot moves"
 OUTLIER: Final = "a pose was rejected"
