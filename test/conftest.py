@@ -11,7 +11,7 @@ stay_on_loopback()
 worker = os.environ.get("PYTEST_XDIST_WORKER")  # gw0, gw1 and so on, which must not hear each other.
 os.environ["ROS_DOMAIN_ID"] = str(1 + (os.getppid() + 10 * int(worker[2:]) if worker else os.getpid()) % 100)
 os.environ["ROS_PYTHON_CHECK_FIELDS"] = "1"
-# Tests keep every estimate of a run, and the collector would spend a tenth of their time going over them.
+# Tests keep every estimate of a run, and the collector would spend up to a tenth of their time going over them.
 gc.set_threshold(100_000)
 
 
