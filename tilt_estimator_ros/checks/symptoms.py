@@ -48,9 +48,8 @@ def lost_reading(fit: Fit) -> str:
                 text = f"{robot.topic('joints')}: {robot.named([joint])} is stuck"
                 return f"{text}: it hardly moves, while its leg and its like in another leg do; check its encoder"
     by_imu, by_legs = fit.variations()
-    free = (
-        not window.measured.any() and fit.turning > usual.STILL
-    )  # With no load to go by, it is on no stand.
+    # Where no load is measured, a robot that turns is at least not clamped to a stand.
+    free = not window.measured.any() and fit.turning > usual.STILL
     if (fit.weighted or free) and by_imu < 0.1 * min(by_legs, usual.WELL_EXCITED):
         text = f"{imu}: the accelerometer gives only gravity, and none of the steps: "
         return f"{text}{'they are in the air, or ' * free}a simulator must add the IMU's own acceleration"
