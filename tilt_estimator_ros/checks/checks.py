@@ -144,9 +144,9 @@ class Checks:
                 self.findings[kind] = problem
                 self._problems.note(kind, problem)
             elif not problem and kind in self.findings:
+                gone = self.findings.pop(kind)
                 # A sensor may come back to life. Any other finding that goes was mistaken.
-                lost = not _inferred(self.findings.pop(kind)) and kind == "torques" and not torques
-                ended = lost or kind.endswith("dead")
+                ended = kind.endswith("dead") or (kind == "torques" and not (torques or _inferred(gone)))
                 (self._problems.passed if ended else self._problems.withdraw)(kind)
         errors = (each.text for each in self.findings.values() if each.severity == "error")
         self.fault = next(errors, self.diagnosis.alarm or self._contradiction)

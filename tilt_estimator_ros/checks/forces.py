@@ -125,6 +125,8 @@ class Forces:
 
     def _uneven(self, fit: Fit) -> Problem | None:
         """Whichever foot carries the robot alone reads its mass times its acceleration."""
+        if "even" in self._right:
+            return None
         robot, loads = self._robot, norm(fit.window.forces)
         down = loads > LIFTED * loads.max(axis=0)
         # A robot that is put down steps ever harder, so only the steps since it reached its full load compare.
@@ -138,7 +140,7 @@ class Forces:
         if self._alone[0].min() < GRAVITY:
             return None
         ratios = self._alone[1] / self._alone[0] * GRAVITY / robot.weight
-        if "even" in self._right or ratios.max() < UNEVEN * ratios.min():
+        if ratios.max() < UNEVEN * ratios.min():
             self._right.add("even")
             return None
         index = int(np.abs(np.log(ratios)).argmax())

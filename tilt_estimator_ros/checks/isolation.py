@@ -54,10 +54,7 @@ class Explanation:
 
 def support(given: Fit, undone: Fit) -> float:
     """A window's evidence for a hypothesis: what it gains beyond the model's error, if little is left."""
-    if not _explains(given, undone) or (given.moving and given.ratios["slip"] > 1.0 and not _agree(undone)):
-        return 0.0
-    by_imu, by_legs = undone.variations()
-    if by_legs > CLEARLY * (by_imu + usual.CREEP):  # The IMU does not feel the steps, so they are in the air.
+    if not (_explains(given, undone) and _agree(given, undone)):
         return 0.0
     return max(given.cost - undone.cost - _allowance(undone), 0.0)
 
@@ -133,12 +130,15 @@ def _explains(given: Fit, undone: Fit) -> bool:
     )
 
 
-def _agree(fit: Fit) -> bool:
+def _agree(given: Fit, undone: Fit) -> bool:
     """Whether the IMU and the legs show the same motion. Silencing either would mend any slip that handling causes."""
-    slip, pivot = fit.residuals["slip"].size, fit.residuals["pivot"].size
-    return min(fit.variations()) > max(slip, usual.CREEP) or fit.turning > max(
-        CLEARLY * pivot, usual.WELL_EXCITED
-    )
+    by_imu, by_legs = undone.variations()
+    if by_legs > CLEARLY * (by_imu + usual.CREEP):  # The IMU does not feel the steps, so they are in the air.
+        return False
+    slip, pivot = undone.residuals["slip"].size, undone.residuals["pivot"].size
+    moves = min(by_imu, by_legs) > max(slip, usual.CREEP)
+    turns = undone.turning > max(CLEARLY * pivot, usual.WELL_EXCITED)
+    return moves or turns or not (given.moving and given.ratios["slip"] > 1.0)
 
 
 def _identified(trial: Trial, fit: Fit) -> Work[bool]:
